@@ -4,6 +4,9 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
+# These need a browser, TeX or minutes. Their own targets name them; a search for doctests must not.
+collect_ignore_glob = ["tests/*/check_*.py"]
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
