@@ -2,6 +2,7 @@
 
 import argparse
 import base64
+import hashlib
 import re
 import sys
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -9,16 +10,30 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from matplotlib import font_manager
 
 from gqlib.catalog import PAPERS
 from gqlib.claims import ledger
 from gqlib.claims.claim import with_links
-from gqlib.exhibits import tex
-from gqlib.exhibits.exporting import EARLIER
+from gqlib.exhibits import exporting, styles, tex
 from gqlib.runs import files, running
 from tools import errata, gallery, readme, stored
 
 ROOT = Path(__file__).parents[1]
+STAMP = ROOT / "tools/exporter.sha256"  # of the exporter that saved figures/
+
+
+def exporter_stamp() -> str:
+    """Identifies the way of saving a figure, of which the figure's fingerprint knows nothing."""
+    settings = repr(styles.layers("column")).encode()
+    return hashlib.sha256(Path(exporting.__file__).read_bytes() + settings).hexdigest() + "\n"
+
+
+def reusable_figures(paper: str) -> dict[str, str]:
+    """What tells a kernel of the files that it need not draw again. A new exporter draws them all."""
+    if STAMP.exists() and STAMP.read_text(encoding="ascii") == exporter_stamp():
+        return {exporting.EARLIER: str(ROOT / "figures" / paper)}
+    return {}
 
 
 def _picture(paper: str, name: str) -> str:
@@ -72,7 +87,7 @@ def run(paper: str, *, remove_stale: bool = False, line: int | None = None) -> A
     On a terminal, its progress is shown so many lines down.
     """
     shown = line is not None and sys.stderr.isatty()
-    variables = {EARLIER: str(ROOT / "figures" / paper)}
+    variables = reusable_figures(paper)
     written = running.execute(paper, {}, progress=shown, line=line or 0, variables=variables)
     files.publish(written, ROOT / "build" / paper)
     _refresh_figures(paper, written, remove_stale)
@@ -107,6 +122,7 @@ def main() -> int:
     options = parser.parse_args()
     tallies = {}
     print(f"Running {', '.join(options.papers)} ...", flush=True)
+    font_manager.get_font_names()  # on a new machine, each kernel would tell of listing the fonts
     # All at once, so that no core stands idle while the last one finishes.
     with ProcessPoolExecutor(len(options.papers)) as pool:
         jobs = {
@@ -122,6 +138,8 @@ def main() -> int:
                 print(f"[{done}/{len(jobs)}] {stopped}", file=sys.stderr, flush=True)
     if len(tallies) < len(jobs):
         return 1
+    if tallies.keys() == PAPERS.keys():
+        STAMP.write_bytes(exporter_stamp().encode())
     if options.store and tallies.keys() == PAPERS.keys():
         (ROOT / "docs/errata.md").write_text(errata.page(), encoding="utf-8")
         (ROOT / "figures/README.md").write_text(gallery.page(), encoding="utf-8")

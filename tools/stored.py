@@ -42,7 +42,8 @@ def outputs(notebook: Any) -> list[Any]:
 
 def verdicts(notebook: Any) -> dict[str, str]:
     """Each claim's verdict, by its id."""
-    text = "".join(output.data.get("text/markdown", "") for output in outputs(notebook))
+    shown = (output.get("data", {}) for output in outputs(notebook))  # printed text has no data
+    text = "".join(data.get("text/markdown", "") for data in shown)
     return dict(re.findall(r'<div id="([^"]+)" class="claim (\w+)">', text))
 
 

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from PIL import Image
 
 from gqlib.catalog import PAPERS
 from gqlib.claims.claim import with_links
+from gqlib.exhibits import exporting
 from gqlib.exhibits.exporting import fingerprint
 from gqlib.runs.running import notebook_path
-from tools import gallery, stored
+from tools import build, gallery, stored
 
 ROOT = Path(__file__).parents[2]
 each_paper = pytest.mark.parametrize("paper", PAPERS)
@@ -45,6 +47,20 @@ def test_no_figure_is_stale(paper):
         assert base64.b64decode(shown) == data["png"]
         expected |= set(paths.values())
     assert set((ROOT / "figures" / paper).glob("[!.]*")) == expected
+
+
+def test_no_picture_has_an_alpha_channel():
+    for path in [*ROOT.glob("figures/*/*.png"), *ROOT.glob("docs/*.png")]:
+        with Image.open(path) as picture:
+            assert picture.mode == "RGB", path
+
+
+def test_a_changed_exporter_keeps_no_earlier_figure(tmp_path, monkeypatch):
+    assert build.reusable_figures("coleman"), "the exporter has changed: run make update"
+    edited = tmp_path / "exporting.py"
+    edited.write_bytes(Path(exporting.__file__).read_bytes().replace(b'"RGB"', b'"RGBA"'))
+    monkeypatch.setattr(exporting, "__file__", str(edited))
+    assert not build.reusable_figures("coleman")
 
 
 def test_the_gallery_is_current():
