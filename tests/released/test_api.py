@@ -1,30 +1,52 @@
-"""A program written against be98379 gets the same values and the same draws."""
+"""A program written against a release gets the same values and the same draws."""
+
+import importlib
 
 import pytest
 
-from tests.released import SAMPLES, probe, read_json
+from tests.released import FIRST, RELEASES, SAMPLES, SECOND, laws, probe, read_json, released_files
 
-PINNED = read_json(SAMPLES / "api.json")
-
-
-@pytest.mark.parametrize("name", PINNED["signatures"])
-def test_released_arguments_keep_their_places_and_defaults(name):
-    released, present = PINNED["signatures"][name], probe.signatures()[name]
-    positional = [argument for argument in released if argument[1] != "KEYWORD_ONLY"]
-    assert present[: len(positional)] == positional
-    assert all(argument in present for argument in released)
+PINNED = {release: read_json(SAMPLES[release] / "api.json") for release in RELEASES}
+each_release = pytest.mark.parametrize("release", RELEASES)
 
 
+@each_release
+def test_released_arguments_keep_their_places_and_defaults(release):
+    for name, released in PINNED[release]["signatures"].items():
+        present = probe.signatures()[name]
+        positional = [argument for argument in released if argument[1] != "KEYWORD_ONLY"]
+        assert present[: len(positional)] == positional, name
+        assert all(argument in present for argument in released), name
+
+
+@each_release
 @pytest.mark.parametrize("name", probe.MODELS)
-def test_exact_results_stay_within_their_stated_accuracy(name):
+def test_exact_results_stay_within_their_stated_accuracy(name, release):
     present = probe.exact(probe.MODELS[name])
-    for result, values in PINNED["exact"][name].items():
+    for result, values in PINNED[release]["exact"][name].items():
         assert present[result] == pytest.approx(values, rel=1e-7), result
 
 
+@each_release
 @pytest.mark.parametrize("name", probe.MODELS)
-def test_a_seed_gives_the_same_draws(name):
+def test_a_seed_gives_the_same_draws(name, release):
     present = probe.seeded(probe.MODELS[name])
-    for result, values in PINNED["seeded"][name].items():
+    for result, values in PINNED[release]["seeded"][name].items():
         # Processors differ in how they round a sum of times, but not in the draws.
         assert present[result] == pytest.approx(values, rel=1e-10), result
+
+
+@pytest.mark.parametrize("name", laws.LAWS)
+def test_an_unusual_law_gives_what_it_did(name):
+    released, present = read_json(SAMPLES[SECOND] / "laws.json")[name], laws.describe(name)
+    assert present["exact"] == pytest.approx(released["exact"], rel=1e-7)
+    assert present["seeded"] == pytest.approx(released["seeded"], rel=1e-9)
+
+
+def test_every_import_path_of_the_first_release_still_imports():
+    paths = [name for name in released_files(FIRST, "gqlib") if name.endswith(".py")]
+    assert len(paths) > 50
+    for path in paths:
+        importlib.import_module(
+            path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+        )

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.released import SAMPLES, read_json, runs
+from tests.released import FIRST, SAMPLES, read_json, runs
 
-PINNED = read_json(SAMPLES / "runs.json")
+PINNED = read_json(SAMPLES[FIRST] / "runs.json")
 
 
 @pytest.mark.parametrize("name", PINNED)

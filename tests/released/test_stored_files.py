@@ -1,6 +1,6 @@
-"""The commands of be98379 still work, on the files that it wrote."""
+"""The released commands still work, on the files that the releases wrote."""
 
-import csv
+import json
 import shutil
 from dataclasses import replace
 
@@ -11,10 +11,12 @@ from gqlib import catalog
 from gqlib.catalog import spec
 from gqlib.claims import ledger
 from gqlib.cli import main
-from gqlib.runs import files, input_files, parameters, results, running, sweeps
-from tests.released import PAPERS, SAMPLES, read_json
+from gqlib.runs import files, parameters, running, sweeps
+from tests.released import FIRST, PAPERS, RELEASES, SAMPLES, SECOND, read_json
+from tests.released.comparing import lines, rows
 
 each_paper = pytest.mark.parametrize("paper", PAPERS)
+each_release = pytest.mark.parametrize("release", RELEASES)
 
 
 def command(*words):
@@ -23,38 +25,37 @@ def command(*words):
     return done.stdout.splitlines()
 
 
-def lines(path):
-    return path.read_text(encoding="utf-8").splitlines()
-
-
-def rows(path):
-    return list(csv.DictReader(lines(path)))
-
-
+@each_release
 @each_paper
-def test_the_paper_is_listed_with_its_parameters_and_defaults(paper):
+def test_the_paper_is_listed_with_its_parameters_and_defaults(paper, release):
     assert paper in [line.split()[0] for line in command("list")]
-    defaults = [line for line in lines(SAMPLES / paper / "params.txt") if not line.startswith(" ")]
-    assert set(defaults) <= set(command("params", paper))
+    listed = lines(SAMPLES[release] / paper / "params.txt")
+    assert {line for line in listed if not line.startswith(" ")} <= set(command("params", paper))
 
 
+@each_release
 @each_paper
-def test_old_results_work_as_a_parameter_file(paper):
-    path = SAMPLES / paper / "results.json"
+def test_old_results_work_as_a_parameter_file(paper, release, monkeypatch):
+    monkeypatch.chdir(SAMPLES[SECOND] / "input")  # where its observations are
+    path = SAMPLES[release] / paper / "results.json"
     old = read_json(path)
-    values = parameters.resolve(paper, input_files.read_parameters(paper, path))
-    assert results.strict(values).items() >= old["parameters"].items()
-    exact = results.exact(paper, parameters.models(paper, values))
+    new = json.loads("".join(command("solve", paper, "-f", path, "--json")))
+    assert (new["format"], new["paper"]) == (1, paper)
+    assert new["parameters"].items() >= old["parameters"].items()
+    assert new.get("data_files") == old.get("data_files")
+    exact = new["results"]
     assert [key for key in exact if key in old["results"]] == list(old["results"])
     assert {key: exact[key] for key in old["results"]} == pytest.approx(old["results"], rel=1e-7)
 
 
-def test_a_run_prints_and_writes_what_it_did(tmp_path):
+@pytest.mark.slow
+@each_release
+def test_a_run_prints_and_writes_what_it_did(release, tmp_path):
     def numbers(printed):
         pairs = (line.split() for line in printed)
         return {pair[0]: float(pair[1]) for pair in pairs if len(pair) == 2}
 
-    old = SAMPLES / "coleman"
+    old = SAMPLES[release] / "coleman"
     printed = numbers(command("run", "coleman", "-f", old / "results.json", "-o", tmp_path))
     for key, value in numbers(lines(old / "run.txt")).items():
         assert printed[key] == pytest.approx(value, rel=1e-8)
@@ -63,18 +64,19 @@ def test_a_run_prints_and_writes_what_it_did(tmp_path):
     assert lines(tmp_path / "ledger.csv")[0].startswith(lines(old / "ledger.csv")[0])
 
 
-def test_an_old_ledger_opens_whole():
-    old = rows(SAMPLES / "coleman/ledger.csv")
-    found = ledger.read(SAMPLES / "coleman")
+@pytest.mark.parametrize(("release", "paper"), [(FIRST, "coleman"), *((SECOND, p) for p in PAPERS)])
+def test_an_old_ledger_opens_whole(release, paper):
+    folder = SAMPLES[release] / paper
+    old, found = rows(folder / "ledger.csv"), ledger.read(folder)
     for written, read in zip(old, found, strict=True):
         # A leading apostrophe only keeps a spreadsheet from running the cell.
         assert all(cell in (read[column], "'" + read[column]) for column, cell in written.items())
-    assert ledger.tally(row["verdict"] for row in found) in lines(SAMPLES / "coleman/run.txt")
+    assert ledger.tally(row["verdict"] for row in found) in lines(folder / "run.txt")
 
 
 @pytest.fixture
 def old_sweep(tmp_path, monkeypatch):
-    shutil.copytree(SAMPLES / "sweep", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(SAMPLES[FIRST] / "sweep", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delattr(running, "execute")  # so that no row can run again
     return tmp_path / "out"
@@ -109,4 +111,4 @@ def test_the_old_sweep_resumes_after_the_paper_gains_a_parameter(old_sweep, monk
 def test_a_run_keeps_its_name(paper):
     """If this fails, a new parameter belongs in the catalog's `added`."""
     name = sweeps.run_name(paper, parameters.resolve(paper, {}))
-    assert name in lines(SAMPLES / "sweep/default-run-names.txt")
+    assert name in lines(SAMPLES[FIRST] / "sweep/default-run-names.txt")
