@@ -1,5 +1,6 @@
 """Exact results and simulators for the queues of four classic papers."""
 
+from gqlib import paper  # noqa: F401 (makes the first release's import paths work)
 from gqlib.models.busy_period import BusyPeriod
 from gqlib.models.gated_infinite_server import GatedInfiniteServerQueue
 from gqlib.models.moving_average import MovingAverageQueue

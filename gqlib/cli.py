@@ -12,14 +12,15 @@ from typing import Any
 
 import click
 
-from gqlib.catalog import PAPERS
+from gqlib import catalog
+from gqlib.catalog.spec import PaperSpec
 from gqlib.exhibits import styles
-from gqlib.numerics.text_files import as_path, legible
+from gqlib.inputs.names import without_repeats
+from gqlib.inputs.text import as_path, legible
 from gqlib.runs import (
     drawing,
     files,
     grids,
-    input_files,
     parameters,
     reports,
     results,
@@ -28,6 +29,7 @@ from gqlib.runs import (
 )
 from gqlib.runs.sweep_plots import SweepPlots
 
+_paper = click.argument("name", metavar="PAPER")
 _output = click.option("-o", "--output-dir", metavar="DIR", help="Where the files go.")
 _file = click.option("-f", "--file", type=Path, metavar="FILE", help="Parameters in YAML or JSON.")
 _pairs = click.option(
@@ -87,10 +89,9 @@ def _warnings_as_lines() -> Iterator[None]:
         yield
 
 
-def _given(paper: str, pairs: Pairs, file: Path | None) -> dict[str, Any]:
-    parameters.parameters(paper)  # an unknown paper is refused first
-    given = input_files.read_parameters(paper, file) if file else {}
-    return given | input_files.without_repeats(list(pairs))
+def _given(paper: PaperSpec, pairs: Pairs, file: Path | None) -> dict[str, Any]:
+    given = parameters.read_parameters(paper, file) if file else {}
+    return given | without_repeats(list(pairs))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -102,27 +103,27 @@ def main() -> None:
 @main.command("list")
 def list_papers() -> None:
     """List the papers."""
-    click.echo(reports.columns([[name, spec.title] for name, spec in PAPERS.items()]))
+    click.echo(reports.columns([[paper.name, paper.title] for paper in catalog.PAPERS.values()]))
 
 
 @main.command()
-@click.argument("paper")
-def params(paper: str) -> None:
+@_paper
+def params(name: str) -> None:
     """Show a paper's parameters, with their defaults, meaning and range."""
     with _plain_errors():
-        listed = parameters.parameters(paper.lower()).values()
+        listed = parameters.parameters(catalog.find(name.lower())).values()
     click.echo("\n".join(f"{p.name} = {p.default}\n    {p.meaning} ({p.range})" for p in listed))
 
 
 @main.command()
-@click.argument("paper")
+@_paper
 @_pairs
 @_file
 @click.option("--json", "as_json", is_flag=True, help="Print what results.json would hold.")
-def solve(paper: str, pairs: Pairs, file: Path | None, as_json: bool) -> None:
+def solve(name: str, pairs: Pairs, file: Path | None, as_json: bool) -> None:
     """Print a paper's exact results at once, with no checks and no files. -p wins over FILE."""
     with _plain_errors():
-        paper = paper.lower()
+        paper = catalog.find(name.lower())
         values = parameters.resolve(paper, _given(paper, pairs, file))
         found = results.exact(paper, parameters.models(paper, values))
         if as_json:
@@ -132,16 +133,16 @@ def solve(paper: str, pairs: Pairs, file: Path | None, as_json: bool) -> None:
 
 
 @main.command()
-@click.argument("paper")
+@_paper
 @_pairs
 @_file
 @_output
-def run(paper: str, pairs: Pairs, file: Path | None, output_dir: str | None) -> None:
+def run(name: str, pairs: Pairs, file: Path | None, output_dir: str | None) -> None:
     """Run a paper's notebook, into DIR (default build/PAPER). -p wins over FILE."""
     from gqlib.claims import ledger  # slow to import, and `solve` must start quickly
 
     with _plain_errors():
-        paper = paper.lower()
+        paper = catalog.find(name.lower())
         values = parameters.resolve(paper, _given(paper, pairs, file))
         if output_dir is not None:  # taken as it is, even if it is "null"
             values["output_dir"] = parameters.checked(
@@ -149,19 +150,19 @@ def run(paper: str, pairs: Pairs, file: Path | None, output_dir: str | None) -> 
             )
         files.check_folder(folder := as_path(values["output_dir"]))
         results.exact(paper, parameters.models(paper, values))  # too large a model is refused now
-        click.echo(f"{reports.understood(paper, values)}\nRunning {paper} ...", err=True)
+        click.echo(f"{reports.understood(paper, values)}\nRunning {paper.name} ...", err=True)
         _warn(styles.problems(values["figure_style"]))
         written = running.execute(paper, values, progress=sys.stderr.isatty())
         files.publish(written, folder)
-    _warn(drawing.collisions(written[f"{paper}.ipynb"]))
+    _warn(drawing.collisions(written[f"{paper.name}.ipynb"]))
     numbers = json.loads(written["results.json"])["results"]
     click.echo(reports.columns([[key, f"{float(value):.10g}"] for key, value in numbers.items()]))
     click.echo(f"\n{ledger.tally(row['verdict'] for row in ledger.read(folder))}")
-    _say(f"Wrote {paper}.ipynb, results.json, ledger.csv, figures/ and tables/ in {folder}")
+    _say(f"Wrote {paper.name}.ipynb, results.json, ledger.csv, figures/ and tables/ in {folder}")
 
 
 @main.command()
-@click.argument("paper")
+@_paper
 @click.argument("ids", nargs=-1, metavar="[ID]...")
 @_pairs
 @_file
@@ -169,7 +170,7 @@ def run(paper: str, pairs: Pairs, file: Path | None, output_dir: str | None) -> 
 @click.option("--format", "formats", metavar="LIST", help="Some of pdf,svg,png,eps,tiff.")
 @click.option("--dpi", metavar="N", help="Dots an inch, for png and tiff.")
 def figures(
-    paper: str,
+    name: str,
     ids: list[str],
     pairs: Pairs,
     file: Path | None,
@@ -179,22 +180,22 @@ def figures(
 ) -> None:
     """Write figures and tables (default: all) into DIR, with no checks. Without -o, list them."""
     with _plain_errors():
-        paper = paper.lower()
+        paper = catalog.find(name.lower())
         values = parameters.resolve(paper, _given(paper, pairs, file))
-        captions = drawing.captions(paper, ids)
-        request = drawing.request(captions, formats, dpi)
+        wanted = drawing.exhibits(paper, ids)
+        request = drawing.request(wanted, formats, dpi)
         if output_dir is None:
-            click.echo("\n".join(f"{id}\n    {caption}" for id, caption in captions.items()))
+            click.echo(reports.captions(wanted))
             return
         files.check_folder(folder := as_path(output_dir))
         _warn(styles.problems(values["figure_style"]))
-        written = drawing.draw(paper, values, request)
+        written = drawing.draw(paper, values, wanted, request)
         files.publish(written, folder)
     _say(f"Wrote {len(written)} files in {folder}")
 
 
 @main.command()
-@click.argument("paper")
+@_paper
 @click.argument("grid", type=Path, metavar="[GRID.csv]", required=False)
 @click.option(
     "--vary", "varied", type=(str, str), multiple=True, metavar="NAME VALUES",
@@ -207,7 +208,7 @@ def figures(
 @click.option("-j", "--jobs", type=int, default=-1, metavar="N", help="Runs at once [one a core].")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 def sweep(
-    paper: str,
+    name: str,
     grid: Path | None,
     varied: Pairs,
     pairs: Pairs,
@@ -222,13 +223,13 @@ def sweep(
     The grid's header names parameters. Started again, a sweep skips its finished rows.
     """
     with _plain_errors():
-        paper = paper.lower()
+        paper = catalog.find(name.lower())
         fixed = _given(paper, pairs, None)
         if jobs < 1 and jobs != -1:
             raise ValueError(f"-j must be a whole number from 1, or -1 for every core, got {jobs}")
         rows, swept = grids.build(paper, grid, varied, fixed, lenient=solve)
         plots = SweepPlots(paper, rows, swept, keys) if keys else None
-        files.check_folder(folder := as_path(output_dir or f"build/{paper}-sweep"))
+        files.check_folder(folder := as_path(output_dir or f"build/{paper.name}-sweep"))
         if grid and (folder / "sweep.csv").resolve() == grid.resolve():
             raise ValueError(f"the results would overwrite {grid}; choose another folder with -o")
 

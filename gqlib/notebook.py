@@ -16,6 +16,7 @@ import matplotlib.style
 from IPython.display import display
 from numpy.typing import ArrayLike
 
+from gqlib import catalog
 from gqlib.claims import ledger
 from gqlib.claims.claim import ClaimError, heading, with_links
 from gqlib.claims.statements import Approach, part
@@ -23,9 +24,9 @@ from gqlib.claims.stating import Claims, show
 from gqlib.exhibits import diagrams, exporting, figures, sliders, styles, tables, tex
 from gqlib.exhibits.sliders import Slider
 from gqlib.exhibits.tables import Marked
+from gqlib.inputs.text import as_path
 from gqlib.numerics.estimates import Estimate, quiet_estimate
 from gqlib.numerics.markov import Chain
-from gqlib.numerics.text_files import as_path
 from gqlib.runs import files, parameters, results
 
 __all__ = [
@@ -74,15 +75,17 @@ class Paper(Claims):
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
         self._request = exporting.REQUEST.get()
         super().__init__(checked=self._request is None)
+        self._spec = spec = catalog.find(name)
         for injected in _injected_names(namespace):
-            parameters.check_name(name, injected)
-        given = {key: namespace[key] for key in parameters.parameters(name) if key in namespace}
-        values = parameters.resolve(name, given)
+            parameters.check_name(spec, injected)
+        given = {key: namespace[key] for key in parameters.parameters(spec) if key in namespace}
+        values = parameters.resolve(spec, given)
         self.name, self.parameters = name, SimpleNamespace(**values)
         self.folder = as_path(values["output_dir"]).absolute()
         files.check_folder(self.folder)
-        self.models = parameters.models(name, values)
+        self.models = parameters.models(spec, values)
         self.files: dict[str, bytes] = {}
+        self.exhibits: dict[tuple[str, str], str] = {}  # captions, by kind and id
         if self._request is None:
             _ = self.results  # too large a model is refused now, and not after every check
             for problem in styles.problems(values["figure_style"]):
@@ -91,7 +94,7 @@ class Paper(Claims):
     @cached_property
     def results(self) -> dict[str, float]:
         """The exact results at the user's parameters, as `results.json` will hold them."""
-        return results.exact(self.name, self.models)
+        return results.exact(self._spec, self.models)
 
     def _is_wanted(self, id: str) -> bool:
         return self._request is None or id in self._request.ids
@@ -117,6 +120,7 @@ class Paper(Claims):
 
         The picture that opens a notebook is attached there, and is drawn with `shown=False`.
         """
+        self.exhibits["Figure", id] = caption
         with matplotlib.style.context(styles.layers(self.parameters.figure_style)):
             plot = figures.Plot(**layout)
             yield plot
@@ -153,6 +157,7 @@ class Paper(Claims):
         self, id: str, caption: str, header: Sequence[str], rows: Sequence[Sequence[Any]]
     ) -> None:
         """Show a table, and keep it as CSV and TeX."""
+        self.exhibits["Table", id] = caption
         if not self._is_wanted(id):
             return
         self.files[f"tables/{id}.csv"] = tables.csv_text(header, rows).encode()
@@ -178,7 +183,7 @@ class Paper(Claims):
 
     def compare(self, **runs: Any) -> None:
         """Tabulate the exact results at the user's parameters beside a simulation of each model."""
-        rows = results.comparison(self.name, self.models, runs)
+        rows = results.comparison(self._spec, self.models, runs)
         caption = (
             f"Exact results beside {self.sample}. About one interval in twenty should miss. "
             "A run too short to tell is marked inconclusive."
@@ -187,8 +192,10 @@ class Paper(Claims):
 
     def finish(self) -> None:
         """Write the ledger, the results, the figures and the tables, and show the tally."""
+        if self._request:  # nothing was checked, so there is no ledger to write
+            return
         values = vars(self.parameters)
         self.files["ledger.csv"] = ledger.to_csv(self.claims.values()).encode()
-        self.files["results.json"] = results.to_json(self.name, values, self.results).encode()
+        self.files["results.json"] = results.to_json(self._spec, values, self.results).encode()
         files.publish(self.files, self.folder)
         show(f"**Ledger:** {ledger.tally(claim.verdict for claim in self.claims.values())}.")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from gqlib.catalog import PAPERS
 from gqlib.claims.claim import in_words
 from gqlib.runs import parameters
 from tools import stored
@@ -147,7 +148,7 @@ class Article:
         return _latex(rf"\picturehere{{figures/{self.paper}/{id}.pdf}}")
 
     def _defaults(self) -> str:
-        listed = parameters.parameters(self.paper).values()
+        listed = parameters.parameters(PAPERS[self.paper]).values()
         rows = [f"| `{p.name}` | {p.default} | {p.meaning} |" for p in listed if p.kind != "text"]
         return "\n".join(["| Parameter | Value here | Meaning |", "|:-|:-|:-|", *rows])
 

@@ -88,7 +88,9 @@ def run(paper: str, *, remove_stale: bool = False, line: int | None = None) -> A
     """
     shown = line is not None and sys.stderr.isatty()
     variables = reusable_figures(paper)
-    written = running.execute(paper, {}, progress=shown, line=line or 0, variables=variables)
+    written = running.execute(
+        PAPERS[paper], {}, progress=shown, line=line or 0, variables=variables
+    )
     files.publish(written, ROOT / "build" / paper)
     _refresh_figures(paper, written, remove_stale)
     return _copy_outputs(paper, nbformat.reads(written[f"{paper}.ipynb"].decode(), 4))
@@ -100,7 +102,7 @@ def results_folder(paper: str) -> Path:
     finished = folder / "results.json"
     if (
         not finished.exists()
-        or finished.stat().st_mtime < running.notebook_path(paper).stat().st_mtime
+        or finished.stat().st_mtime < running.notebook_path(PAPERS[paper]).stat().st_mtime
     ):
         print(f"Running {paper} ...", flush=True)
         run(paper)

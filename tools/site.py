@@ -51,7 +51,7 @@ def _downloads(paper: str) -> str:
     folder.mkdir(parents=True)
     for path in run.glob("tables/*"):
         shutil.copy(path, folder)
-    offered = {"Notebook": notebook_path(paper), "Ledger": run / "ledger.csv"}
+    offered = {"Notebook": notebook_path(PAPERS[paper]), "Ledger": run / "ledger.csv"}
     if not pdf.lacking() and stored.outputs(stored.read(paper)):
         offered["PDF"] = pdf.typeset(paper)
 
@@ -78,7 +78,7 @@ def _queues() -> str:
         if figures := stored.figures(stored.read(paper)):
             about = figures[0].metadata.gqlib
             image = f'<img src="figures/{paper}/{about.id}.png" alt="{html.escape(about.alt)}">'
-            page = f"notebooks/{notebook_path(paper).stem}.html"
+            page = f"notebooks/{notebook_path(PAPERS[paper]).stem}.html"
             cards.append(f'<a href="{page}">{image}<br>{html.escape(spec.title)}</a>')
     return f'<div class="queues">{"".join(cards)}</div>'
 
@@ -139,7 +139,7 @@ def prepare() -> None:
     front = re.sub(r'<img src="figures/.*', lambda _: _queues(), front, count=1)
     (SOURCE / "index.md").write_text(front, encoding="utf-8")
     with (SOURCE / "index.md").open("a", encoding="utf-8") as index:
-        papers = [f"notebooks/{notebook_path(paper).stem}" for paper in PAPERS]
+        papers = [f"notebooks/{notebook_path(PAPERS[paper]).stem}" for paper in PAPERS]
         index.write("\n" + _contents("Papers", [*papers, "docs/errata", "figures/index"]))
         index.write("\n" + _contents("Manual", [f"docs/{page}" for page in MANUAL]))
 

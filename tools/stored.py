@@ -6,6 +6,7 @@ from typing import Any
 
 import nbformat
 
+from gqlib.catalog import PAPERS
 from gqlib.exhibits import tex
 from gqlib.runs.running import notebook_path
 
@@ -14,7 +15,7 @@ _FOR_LATEX = "% Symbols, for export to PDF"
 
 def read(paper: str) -> Any:
     """The notebook, without the cell that `write` puts first."""
-    notebook = nbformat.read(notebook_path(paper), 4)
+    notebook = nbformat.read(notebook_path(PAPERS[paper]), 4)
     notebook.cells = [cell for cell in notebook.cells if not cell.source.startswith(_FOR_LATEX)]
     return notebook
 
@@ -33,7 +34,7 @@ def with_symbols(notebook: Any) -> Any:
 
 
 def write(paper: str, notebook: Any) -> None:
-    nbformat.write(with_symbols(notebook), notebook_path(paper))
+    nbformat.write(with_symbols(notebook), notebook_path(PAPERS[paper]))
 
 
 def outputs(notebook: Any) -> list[Any]:

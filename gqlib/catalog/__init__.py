@@ -2,11 +2,22 @@
 
 import importlib
 import pkgutil
+from dataclasses import replace
 
 from gqlib.catalog.spec import PaperSpec
+from gqlib.inputs.names import suggestion
 
 _NAMES = sorted(module.name for module in pkgutil.iter_modules(__path__) if module.name != "spec")
 
 PAPERS: dict[str, PaperSpec] = {
-    name: importlib.import_module(f"{__name__}.{name}").PAPER for name in _NAMES
+    name: replace(importlib.import_module(f"{__name__}.{name}").PAPER, name=name) for name in _NAMES
 }
+
+
+def find(name: str) -> PaperSpec:
+    """The paper of this name. A name is resolved here, once, and the spec is passed on."""
+    if name not in PAPERS:
+        raise ValueError(
+            f"paper must be one of {', '.join(PAPERS)}, got {name!r}{suggestion(name, PAPERS)}"
+        )
+    return PAPERS[name]

@@ -53,24 +53,4 @@ PAPER = spec.PaperSpec(
         "prob_gate_closed": "share of time closed",
         "load": "share of time busy",
     },
-    reruns=[
-        {"servers": 1, "load": 0.05, "threshold": 1, "service_rate": 0.25, "figure_style": "wide"},
-        {"servers": 200, "load": 0.99, "threshold": 40, "figure_style": "slides"},
-        {"servers": 20, "load": 0.7, "threshold": 12, "thresholds": [3], "simulation_size": 100},
-    ],
-    wrong_models={
-        "the gate closes one customer late": {"inside == self.k": "inside == self.k + 1"},
-        "the gate stays open after a small bunch enters": {
-            "closed=state.outside > 0": "closed=state.outside >= self.k",
-            "bool(inside), now": "len(inside) >= rules.k, now",
-        },
-        "simulated insiders are served in order": {"int(pick * len(inside))": "0"},
-        "the tagged customer is always picked last": {
-            "picked = 1 / state.inside": "picked = float(state.inside == 1)"
-        },
-        "the servers are a tenth faster": {"busy * self.mu": "1.1 * busy * self.mu"},
-        "one in ten who meet a closed gate go away": {
-            "return self.rho * self.N": "return (0.9 if gate_closed else 1) * self.rho * self.N"
-        },
-    },
 )

@@ -36,17 +36,4 @@ PAPER = spec.PaperSpec(
         "station_index": "ranked_stations.station_index",
         "waiting_time": "ranked_stations.waiting_time",
     },
-    reruns=[
-        {"load": 0.1, "offered_load": 2, "figure_style": "wide"},
-        {"load": 0.999, "offered_load": 5000, "figure_style": "slides"},
-    ],
-    wrong_models={
-        "service is a tenth faster": {"SERVICE_RATE = 1": "SERVICE_RATE = 1.1"},
-        "service is a tenth slower": {"SERVICE_RATE = 1": "SERVICE_RATE = 0.9"},
-        "an arrival searches from the far end": {"row.find(VACANT)": "row.rfind(VACANT)"},
-        "the server searches from the far end": {"row.find(TAKEN)": "row.rfind(TAKEN)"},
-        "an interval leaves out the wait": {
-            "(arrivals[serving], now)": "(max([0, *(t for t in departures if t < now)]), now)"
-        },
-    },
 )

@@ -3,6 +3,7 @@ from dataclasses import replace
 from typing import Any
 
 from gqlib.catalog import spec
+from gqlib.laws import as_law
 from gqlib.models.base import Model
 from gqlib.models.moving_average import (
     LARGEST_CAPACITY,
@@ -11,8 +12,7 @@ from gqlib.models.moving_average import (
     TOLERANCES,
     MovingAverageQueue,
 )
-from gqlib.models.moving_average_input import MOST_WEIGHTS, checked_weights
-from gqlib.numerics.laws import as_law
+from gqlib.models.moving_average.input import MOST_WEIGHTS, checked_weights
 
 
 def check_weights(name: str, given: list[Any]) -> list[Any]:
@@ -90,21 +90,5 @@ PAPER = spec.PaperSpec(
         "finite.seen_by_arrival": "finite.seen_by_arrival",
         "finite.time_average": "finite.time_average",
         "finite.waiting_time": "finite.waiting_time",
-    },
-    reruns=[
-        {"weights": [0.4, 0.3, 0.2, 0.1], "servers": 10, "capacity": 15, "figure_style": "wide"},
-        {"weights": [1], "servers": 1, "load": 0.2, "figure_style": "slides"},
-        {"servers": "inf", "service_rate": 0.3, "simulation_size": 10000},
-    ],
-    wrong_models={
-        "the servers are a tenth slower": {"return self.mu": "return 0.9 * self.mu"},
-        "the oldest innovation takes the first weight": {"reversed(window)": "window"},
-        "those who wait give up now and then": {
-            "min(present, self.k) *": "(0.9 * min(present, self.k) + 0.1 * present) *"
-        },
-        "the last server rests unless somebody waits": {
-            "min(present, self.k) *": "(min(present, self.k) - (1 < present == self.k)) *"
-        },
-        "the room holds one more": {"found < self.room": "found <= self.room"},
     },
 )

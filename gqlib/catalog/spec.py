@@ -3,46 +3,38 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
+from gqlib.inputs.parameter import Parameter
 from gqlib.models.base import Model
 from gqlib.numerics import validation
 
 Values = dict[str, Any]
-Kind = Literal["number", "count", "numbers", "counts", "distribution", "text"]
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """One parameter of a notebook.
-
-    `kind` says how typed text is read. `check(name, value)` then returns the clean value, or
-    raises a `ValueError` that names the `range`. A parameter whose default is None may be left
-    unset; once it is set, the one that it `replaces` is not used.
-    """
-
-    name: str
-    default: Any
-    meaning: str
-    range: str
-    kind: Kind
-    check: Callable[[str, Any], Any]
-    replaces: str = ""
 
 
 @dataclass(frozen=True)
 class PaperSpec:
     """A paper, apart from its notebook's mathematics.
 
-    `models` builds the queues from the parameters' values, under names of its choice. `results`
-    maps each key of `results.json` to "model.attribute", and `meanings` to a few words. `reruns`
-    are the parameters at which the tests run the notebook again.
-
-    `wrong_models` are plausible slips in the queue's rules, for `make mutate`. Each has a name, and
-    maps text of the notebook's code to what replaces it.
-
-    A parameter that joins a released paper goes in `added`. At its default it is left out of the
-    names of a sweep's runs, so that earlier sweeps still resume.
+    Parameters
+    ----------
+    title, subject : str
+        "Authors: a short title", and a few words for a list of papers.
+    notebook : str
+        The file's name in `notebooks/`.
+    parameters : sequence of Parameter
+        The paper's own. Every paper also has a seed, a simulation size, a folder and a style.
+    models : callable
+        Builds the queues from the parameters' values, under names of its choice.
+    results, meanings : mapping
+        For each key of `results.json`, its "model.attribute", and a few words.
+    added : sequence of Parameter
+        Those that joined after a release. At its default such a parameter is left out of the names
+        of a sweep's runs, so that earlier sweeps still resume.
+    reruns, wrong_models : optional
+        Test data, which joins that in `tests/notebooks/` and `tools/mutation/`.
+    name : str
+        Set by the catalog, from the name of the entry's file.
     """
 
     title: str
@@ -51,10 +43,11 @@ class PaperSpec:
     parameters: Sequence[Parameter]
     models: Callable[[Values], dict[str, Model]]
     results: Mapping[str, str]
-    reruns: Sequence[Values]
+    reruns: Sequence[Values] = ()
     wrong_models: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     added: Sequence[Parameter] = ()
     meanings: Mapping[str, str] = field(default_factory=dict)
+    name: str = ""
 
 
 def _span(low: float, high: float) -> str:
@@ -84,7 +77,11 @@ def count(
     return Parameter(name, default, meaning, span, "count", partial(check, low=low, high=high))
 
 
+def _as_given(name: str, value: Any) -> Any:
+    return value
+
+
 def distribution(name: str, default: str, meaning: str) -> Parameter:
     """`models` gets a distribution, whatever form was given, and checks it."""
     span = "scipy.stats distribution on [0, inf), mixture, constant, observations or their file"
-    return Parameter(name, default, meaning, span, "distribution", lambda _, value: value)
+    return Parameter(name, default, meaning, span, "distribution", _as_given)

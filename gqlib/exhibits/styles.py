@@ -1,14 +1,12 @@
 """Figure styles, as matplotlib settings. Importing this does not load matplotlib."""
 
-import codecs
-import difflib
-import re
 import shutil
 import subprocess
 from pathlib import Path
 from typing import Any
 
 from gqlib.exhibits import tex
+from gqlib.inputs import style_files
 
 _MM = 1 / 25.4
 # Okabe and Ito's colours, each with its own dashes so that grey print works too.
@@ -59,7 +57,6 @@ REQUIRED = {
     "savefig.bbox": None,
     "figure.autolayout": False,
 }
-_UNUSED = re.compile(r"backend.*|interactive|toolbar|figure\.subplot\..*|legend\.loc|lines\.color")
 
 
 def is_file(style: str) -> bool:
@@ -75,50 +72,6 @@ def names() -> list[str]:
 
 def _plain(settings: Any) -> dict[str, Any]:
     return dict(settings)
-
-
-def _lines(path: Path) -> list[str]:
-    data = path.read_bytes()
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if is_wide else "utf-8", errors="replace")
-    return text.replace("\ufeff", "").replace("\xa0", " ").splitlines()
-
-
-def _setting(line: str) -> dict[str, Any]:
-    """One line of a style file, which may be blank. Raises a `ValueError` that says what is wrong."""
-    import matplotlib as mpl
-
-    # As in matplotlib, a # starts a comment unless it is in double quotes.
-    content = re.sub(r'("[^"]*")|#.*', lambda match: match[1] or "", line).strip()
-    if not content:
-        return {}
-    key, colon, value = (piece.strip() for piece in content.partition(":"))
-    if not colon:
-        raise ValueError("it has no colon")
-    if key not in mpl.rcParams:
-        close = difflib.get_close_matches(key.lower(), mpl.rcParams, n=1)
-        raise ValueError(
-            "there is no such setting" + (f" (did you mean {close[0]}?)" if close else "")
-        )
-    if _UNUSED.fullmatch(key):
-        raise ValueError("our figures do not use this setting")
-    if len(value) > 1 and value[0] == value[-1] == '"':
-        value = value[1:-1]
-    if value.count("(") > value.count(")") or (not value and "#" in line and "color" in key):
-        raise ValueError("a # starts a comment here; write a colour as 0072B2")
-    return _plain(mpl.RcParams({key: value}))
-
-
-def _read(path: Path) -> tuple[dict[str, Any], list[str]]:
-    settings: dict[str, Any] = {}
-    problems = []
-    for number, line in enumerate(_lines(path), start=1):
-        try:
-            settings |= _setting(line)
-        except ValueError as problem:
-            reason = str(problem).splitlines()[0].split(": ", 1)[-1][:120]
-            problems.append(f"line {number}, {line.strip()[:60]!r}, is ignored: {reason}")
-    return settings, problems
 
 
 def _is_installed(font: str) -> bool:
@@ -186,7 +139,7 @@ def _settings(style: str) -> tuple[dict[str, Any], list[str]]:
     if style in STYLES:
         return STYLES[style], []
     if is_file(style):
-        settings, problems = _read(Path(style))
+        settings, problems = style_files.read(Path(style))
     else:
         import matplotlib.style
 

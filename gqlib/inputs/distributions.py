@@ -1,4 +1,4 @@
-"""Distributions as people type them. Text is parsed, and never evaluated."""
+"""Distributions as people type them: Python calls, with plain numbers for arguments."""
 
 import ast
 import difflib

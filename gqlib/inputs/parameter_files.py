@@ -1,40 +1,19 @@
-"""Reading parameter files, as editors save them."""
+"""Parameter files in YAML or JSON, as editors save them."""
 
 import json
 import re
-import warnings
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from gqlib.numerics import text_files
-from gqlib.runs import measured, parameters
-from gqlib.runs.parameter_text import check_commas
-from gqlib.runs.separators import GROUPED
+from gqlib.inputs import numbers
+from gqlib.inputs.lists import check_commas
+from gqlib.inputs.names import without_repeats
+from gqlib.inputs.observations import names_a_file
+from gqlib.inputs.text import as_path
 
-LARGEST_FILE = 5_000_000
-LARGEST_GRID = 20_000_000
-MOST_ROWS = 100_000
-
-
-def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
-    return text_files.decode(text_files.read_bytes(path, largest))
-
-
-def clean_name(name: Any) -> str:
-    """A parameter's name from a heading such as " Arrival Rate "."""
-    return re.sub(r"[\s-]+", "_", str(name).strip().lower())
-
-
-def without_repeats(pairs: list[tuple[Any, Any]]) -> dict[str, Any]:
-    """The values by their clean names, none of which may come twice."""
-    names = [clean_name(name) for name, _ in pairs]
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise ValueError(f"{name} is given twice")
-    return dict(zip(names, (value for _, value in pairs), strict=True))
+LARGEST = 5_000_000  # bytes
 
 
 class _TextLoader(yaml.BaseLoader):
@@ -56,7 +35,7 @@ class _TextLoader(yaml.BaseLoader):
 
 def _json(text: str) -> Any:
     def number(digits: str) -> float | str:
-        return digits if GROUPED.fullmatch(digits) else float(digits)  # 500.000 is still in doubt
+        return digits if numbers.is_doubtful(digits) else float(digits)  # as 500.000 is
 
     found = json.loads(text, object_pairs_hook=without_repeats, parse_float=number)
     for name, written in re.findall(r'"([^"]*)"\s*:\s*(\[[^"\[\]]*\])', text):
@@ -65,7 +44,7 @@ def _json(text: str) -> Any:
     return found
 
 
-def _parse(text: str) -> Any:
+def _yaml_or_json(text: str) -> Any:
     try:
         return _json(text)
     except json.JSONDecodeError as problem:
@@ -88,50 +67,25 @@ def _parse(text: str) -> Any:
     return documents[0] if documents else None
 
 
+def parse(text: str) -> dict[str, Any]:
+    """The values in a parameter file, by their clean names."""
+    try:
+        given = _yaml_or_json(text)
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+    if not isinstance(given, dict):
+        raise ValueError("it must hold lines such as 'load: 0.9', or a JSON object")
+    return given
+
+
 def beside(path: Path, given: dict[str, Any]) -> dict[str, Any]:
     """Look beside the file at `path` for the data files that are not in the working folder."""
 
     def placed(value: Any) -> Any:
-        if isinstance(value, str) and value[-1:].isalpha() and measured.names_a_file(value):
-            here = text_files.as_path(value)
+        if isinstance(value, str) and value[-1:].isalpha() and names_a_file(value):
+            here = as_path(value)
             if not here.exists() and (path.parent / here).is_file():
                 return str(path.parent / here)
         return value
 
     return {name: placed(value) for name, value in given.items()}
-
-
-def _warn_of_changed_data(path: Path, given: dict[str, Any], recorded: dict[str, Any]) -> None:
-    for name, record in recorded.items():
-        file = measured.read(name, given.get(name))
-        if isinstance(file, measured.DataFile) and file.sha256 != record["sha256"]:
-            warnings.warn(f"{file} has changed since {path} was written", stacklevel=3)
-
-
-def read_parameters(paper: str, path: Path) -> dict[str, Any]:
-    """The values in a YAML or JSON file. An earlier run's `results.json` will do too."""
-    text = read_text(path)
-    try:
-        given = _parse(text)
-        if not isinstance(given, dict):
-            raise ValueError("it must hold lines such as 'load: 0.9', or a JSON object")
-        if {"format", "paper", "parameters"} <= given.keys():
-            if given["paper"] != paper:
-                raise ValueError(f"it holds results of {given['paper']}, not of {paper}")
-            checksums, given = dict(given.get("data_files", {})), dict(given["parameters"])
-            _warn_of_changed_data(path, beside(path, given), checksums)
-        for name, value in given.items():
-            parameters.check_name(paper, name)
-            text_files.check_decoded(name, value)
-    except RecursionError:
-        raise ValueError(f"{path}: it is nested too deeply") from None
-    except (ValueError, TypeError, KeyError) as problem:
-        raise ValueError(f"{path}: {problem}") from None
-    return beside(path, given)
-
-
-def read_grid(paper: str, path: Path) -> list[dict[str, Any]]:
-    """Every row of a grid as a full set of checked parameters. A blank cell takes the default."""
-    from gqlib.runs import grids
-
-    return grids.build(paper, path, [], {})[0]

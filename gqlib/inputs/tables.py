@@ -1,32 +1,38 @@
-"""Reading a grid, as spreadsheets and pandas save it."""
+"""The one reader of tables, as spreadsheets, pandas and R save them.
+
+Its caller knows what a header looks like, and so says where it is and what separates its cells.
+"""
 
 import csv
 import io
 import re
-import warnings
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from gqlib.numerics import text_files
-from gqlib.numerics.data_files import TOTAL
-from gqlib.numerics.validation import shown
-from gqlib.runs import parameters, separators
-from gqlib.runs.input_files import (
-    LARGEST_GRID,
-    MOST_ROWS,
-    beside,
-    clean_name,
-    read_text,
-    without_repeats,
-)
-
-_REMARKS = {"comment", "comments", "description", "label", "note", "notes", "remark", "remarks"}
-_UNCLOSED = "a quote opens here and is not closed; close it, or remove it"
+SEPARATORS = ",;\t|"
+ONE_COLUMN = "\x1f"  # a separator that no text holds, so that 0,5 stays in one piece
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum)\b:?", re.IGNORECASE)
+_INDEX_HEADING = re.compile(r"(unnamed:\s0)?", re.IGNORECASE)
 
 
-class _Row(NamedTuple):
-    line: int  # the first, if a cell runs over several
+class Row(NamedTuple):
+    line: int
+    last_line: int  # a cell may run over several
     cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`labels` are the columns that stand first under no heading, such as pandas' row numbers.
+
+    They are in neither the `header` nor the `rows`, and nor is a last row that is a `total`.
+    """
+
+    header: list[str]
+    rows: list[Row]
+    labels: list[list[str]]
+    total: Row | None
 
 
 def _swallows_rows(lines: list[str], separator: str, width: int) -> bool:
@@ -42,98 +48,56 @@ def _swallows_rows(lines: list[str], separator: str, width: int) -> bool:
     )
 
 
-def _rows(text: str, separator: str) -> tuple[list[_Row], int | None]:
-    """The rows that hold something, and the line of the first unclosed quote."""
-    lines = io.StringIO(text).readlines()
+def is_skipped(line: str) -> bool:
+    """Whether a line is empty or a comment."""
+    # A comment needs its space: "#N/A" is a spreadsheet's error, and must not drop a row.
+    content = line.strip(f' "\n{SEPARATORS}')
+    return not content or line.lstrip(' "').startswith("# ")
+
+
+def rows(text: str, separator: str, first_line: int = 1) -> Iterator[Row]:
+    """The rows that hold something. Raises a `ValueError` that starts with the line at fault."""
+    lines = io.StringIO(text).readlines()[first_line - 1 :]
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    rows: list[_Row] = []
     done = 0
     try:
-        for row in reader:
+        for cells in reader:
             own = lines[done : reader.line_num]
-            if any("\n" in cell for cell in row) and _swallows_rows(own, separator, len(row)):
-                return rows, done + 1
-            cells = [cell.strip() for cell in row]
-            # A comment needs its space: "#N/A" is a spreadsheet's error, and must not drop a row.
-            if any(cells) and not cells[0].startswith("# "):
-                rows.append(_Row(done + 1, cells))
+            is_open = any("\n" in cell for cell in cells)
+            if is_open and _swallows_rows(own, separator, len(cells)):
+                break
+            is_gap = separator == ONE_COLUMN and own[0].strip() == '""'  # pandas' missing value
+            if is_open or is_gap or not is_skipped(own[0]):
+                line = first_line + done
+                yield Row(line, line + len(own) - 1, [cell.strip() for cell in cells])
             done = reader.line_num
-    except csv.Error:  # a cell is too long
+        else:
+            return
+    except csv.Error as problem:  # a cell is too long
         if '"' not in lines[done]:
-            raise
-        return rows, done + 1
-    return rows, None
+            raise ValueError(f"line {first_line + done}: this is not a table: {problem}") from None
+    raise ValueError(
+        f"line {first_line + done}: a quote opens here and is not closed; close it, or remove it"
+    )
 
 
-def _table(paper: str, text: str) -> tuple[str, list[_Row], int | None]:
-    """The separator, the rows from the header on, and the line of an unclosed quote."""
-    known = parameters.parameters(paper)
-    best, found = 0, (",", *_rows(text, ","))
-    for separator in ",;\t|":
-        rows, unclosed = _rows(text, separator)
-        for start, row in enumerate(rows[:20]):
-            if (score := sum(clean_name(cell) in known for cell in row.cells)) > best:
-                best, found = score, (separator, rows[start:], unclosed)
-    return found
+def _is_total(row: Row, has_labels: bool) -> bool:
+    may_go_on = has_labels or len(row.cells) == 1  # as in "Total of May"
+    if may_go_on and _TOTAL.match(row.cells[0]):
+        return True
+    return any(map(_TOTAL.fullmatch, row.cells))
 
 
-def _without_index(path: Path, header: list[str], rows: list[_Row]) -> tuple[list[str], list[_Row]]:
-    """Drop the row numbers that pandas and R write first, under no heading."""
-    labels = [row.cells[0] if row.cells else "" for row in rows]
-    is_index = all(map(str.isdecimal, labels)) and len(set(labels)) == len(labels)
-    if not (header[0] in ("", "unnamed:_0") and is_index and len(header) > 1):
-        return header, rows
-    first = int(labels[0])
-    if first > 1 or labels != [str(first + step) for step in range(len(labels))]:
-        warnings.warn(f"{path}: the first column has no heading, and is ignored", stacklevel=2)
-    return _without_index(path, header[1:], [_Row(line, cells[1:]) for line, cells in rows])
+def read(text: str, separator: str, header: list[str], first_line: int) -> Table:
+    """The table whose rows start at `first_line`, under this `header`."""
+    unheaded = 0
+    while unheaded < len(header) - 1 and _INDEX_HEADING.fullmatch(header[unheaded]):
+        unheaded += 1
 
+    body = list(rows(text, separator, first_line))
+    total = body.pop() if len(body) > 1 and _is_total(body[-1], unheaded > 0) else None
 
-def _values(paper: str, header: list[str], cells: list[str], separator: str) -> dict[str, Any]:
-    if len(header) == 1 and separators.DECIMAL_COMMA.fullmatch(whole := separator.join(cells)):
-        cells = [whole]  # with one column, a spreadsheet sees no need to quote 0,5
-    padded = header + [""] * len(cells)
-    if stray := [cell for name, cell in zip(padded, cells, strict=False) if cell and not name]:
-        raise ValueError(
-            f"{shown(stray[0])} is under no heading; put quotes around a value that holds "
-            f"{separator!r}"
-        )
-    if any(header[len(cells) :]):
-        raise ValueError(f"it has {len(cells)} cells, but the header has {len(header)}")
-    known, values = parameters.parameters(paper), {}
-    for name, cell in zip(header, cells, strict=False):
-        if cell and name not in _REMARKS:
-            text_files.check_decoded(name, cell)
-            values[name] = separators.from_spreadsheet(known[name], cell, separator)
-    return values
-
-
-def read_table(paper: str, path: Path) -> tuple[list[str], list[tuple[str, dict[str, Any]]]]:
-    """The parameters that a grid names, and each row's cells after its place in the file."""
-    try:
-        separator, table, unclosed = _table(paper, read_text(path, LARGEST_GRID))
-    except csv.Error as problem:
-        raise ValueError(f"{path} is not a CSV file: {problem}") from None
-    if unclosed:
-        raise ValueError(f"{path}, line {unclosed}: {_UNCLOSED}")
-    if len(table) > 2 and any(map(TOTAL.fullmatch, table[-1].cells)):
-        warnings.warn(f"{path}, line {table.pop().line}: a total is left out", stacklevel=2)
-    if not 2 <= len(table) <= MOST_ROWS + 1:
-        raise ValueError(
-            f"{path} must have a header of parameter names and 1 to {MOST_ROWS:,} rows, "
-            f"but has {max(len(table) - 1, 0):,} rows"
-        )
-    line, header = table[0].line, [clean_name(cell) for cell in table[0].cells]
-    header, rows = _without_index(path, header, table[1:])
-    grid = []
-    try:
-        for name in without_repeats([(name, None) for name in header if name]).keys() - _REMARKS:
-            parameters.check_name(paper, name)
-        if "output_dir" in header:
-            raise ValueError("output_dir cannot be a column; choose the folder with -o")
-        for line, cells in rows:
-            values = _values(paper, header, cells, separator)
-            grid.append((f"{path}, line {line}: ", beside(path, values)))
-    except ValueError as problem:
-        raise ValueError(f"{path}, line {line}: {problem}") from None
-    return [name for name in header if name and name not in _REMARKS], grid
+    labels = [["".join(row.cells[i : i + 1]) for row in body] for i in range(unheaded)]
+    if unheaded:
+        body = [row._replace(cells=row.cells[unheaded:]) for row in body]
+    return Table(header[unheaded:], body, labels, total)

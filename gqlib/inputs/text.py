@@ -53,6 +53,10 @@ def decode(data: bytes) -> str:
     return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text.replace("\xa0", " ")))
 
 
+def read_text(path: Path, largest: int) -> str:
+    return decode(read_bytes(path, largest))
+
+
 def check_decoded(name: str, value: object) -> None:
     if isinstance(value, str) and "\ufffd" in value:
         raise ValueError(f"{name} has letters in an unknown encoding; save as UTF-8")

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from gqlib.numerics import data_files
+from gqlib.inputs import observations
+from gqlib.laws import calling
+from gqlib.laws.base import Law
+from gqlib.laws.calling import arguments
+from gqlib.laws.discrete import discrete_law
+from gqlib.laws.from_scipy import ScipyLaw
+from gqlib.laws.mixtures import mixed
+from gqlib.laws.observed import observed_law
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws import calling
-from gqlib.numerics.laws.base import Law
-from gqlib.numerics.laws.calling import arguments
-from gqlib.numerics.laws.discrete import discrete_law
-from gqlib.numerics.laws.from_scipy import ScipyLaw
-from gqlib.numerics.laws.mixtures import mixed
-from gqlib.numerics.laws.observations import observed
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
@@ -72,10 +72,10 @@ def _law(name: str, value: Any) -> Law:
     is_newer = hasattr(value, "iccdf") and not isinstance(value, type)
     if is_newer or isinstance(getattr(value, "dist", None), _FAMILIES):
         return _from_scipy(name, value)
-    if isinstance(value, os.PathLike) or (isinstance(value, str) and data_files.is_named(value)):
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and observations.is_named(value)):
         file = os.fspath(value)
-        value = data_files.parse(name, file, data_files.contents(name, file))
-    return observed(name, value)
+        value = observations.parse(name, file, observations.contents(name, file))
+    return observed_law(name, value)
 
 
 def as_law(name: str, value: Any) -> Law:

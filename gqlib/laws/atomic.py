@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gqlib.laws.base import OBSERVE_INSTEAD, Law
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws.base import OBSERVE_INSTEAD, Law
 
 MOST_ATOMS = 500_000
 

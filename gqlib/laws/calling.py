@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from gqlib.laws.base import OBSERVE_INSTEAD
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws.base import OBSERVE_INSTEAD
 
 MOST_SECONDS = 12.0  # of processor time, to take in a law, and again to fit a rule to it
 _DEADLINE: ContextVar[float | None] = ContextVar("deadline", default=None)

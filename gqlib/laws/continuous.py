@@ -12,11 +12,11 @@ import numpy as np
 from scipy import special
 from scipy.optimize import elementwise
 
+from gqlib.laws import power_tail
+from gqlib.laws.base import OBSERVE_INSTEAD, Law
 from gqlib.numerics import panels
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws import power_tail
-from gqlib.numerics.laws.base import OBSERVE_INSTEAD, Law
 
 LOWEST_ODDS, HIGHEST_ODDS = -36.0, 660.0
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special, stats
 
+from gqlib.laws.base import OBSERVE_INSTEAD
 from gqlib.numerics import panels, piecewise
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws.base import OBSERVE_INSTEAD
 
 Density = tuple[Callable[[Array], Array], Array]  # with the points where it is not smooth
 

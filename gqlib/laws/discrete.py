@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from gqlib.laws import calling
+from gqlib.laws.atomic import AtomicLaw, listed
+from gqlib.laws.base import Law
+from gqlib.laws.discrete_families import PMFS
+from gqlib.laws.lattice import LatticeLaw
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws import calling
-from gqlib.numerics.laws.atomic import AtomicLaw, listed
-from gqlib.numerics.laws.base import Law
-from gqlib.numerics.laws.discrete_families import PMFS
-from gqlib.numerics.laws.lattice import LatticeLaw
 
 _FEW_ATOMS = 5000
 

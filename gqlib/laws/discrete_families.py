@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import special, stats
 
+from gqlib.laws.lattice import LADDER
 from gqlib.numerics import poisson, whole_panels
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws.lattice import LADDER
 
 
 def _log_rise(x: Array | float, a: float) -> Array:

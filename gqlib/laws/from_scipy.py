@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
+from gqlib.laws.base import OBSERVE_INSTEAD
+from gqlib.laws.calling import arguments, evaluate, is_slow, quietly, time_limit
+from gqlib.laws.continuous import HIGHEST_ODDS, ContinuousLaw, gauss_panels
+from gqlib.laws.continuous_families import DENSITIES, Density
+from gqlib.laws.density_copy import DensityCopy
+from gqlib.laws.density_tail import DensityTail
 from gqlib.numerics import panels
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws.base import OBSERVE_INSTEAD
-from gqlib.numerics.laws.calling import arguments, evaluate, is_slow, quietly, time_limit
-from gqlib.numerics.laws.continuous import HIGHEST_ODDS, ContinuousLaw, gauss_panels
-from gqlib.numerics.laws.continuous_families import DENSITIES, Density
-from gqlib.numerics.laws.density_copy import DensityCopy
-from gqlib.numerics.laws.density_tail import DensityTail
 
 _PROBES = np.r_[np.arange(0.1, 8, 0.3), np.arange(8, 60, 1.0), np.arange(60, HIGHEST_ODDS + 9, 9.0)]
 _TRIAL_DRAWS = 2000

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gqlib.laws.atomic import MOST_ATOMS, AtomicLaw
+from gqlib.laws.base import OBSERVE_INSTEAD, Law
+from gqlib.laws.continuous import ContinuousLaw
+from gqlib.laws.lattice import LatticeLaw
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws.atomic import MOST_ATOMS, AtomicLaw
-from gqlib.numerics.laws.base import OBSERVE_INSTEAD, Law
-from gqlib.numerics.laws.continuous import ContinuousLaw
-from gqlib.numerics.laws.lattice import LatticeLaw
 
 
 class MixtureLaw(ContinuousLaw):

@@ -5,73 +5,43 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gqlib.catalog.spec import Parameter, Values
+from gqlib.catalog.spec import PaperSpec, Parameter, Values
+from gqlib.inputs import grid_files, lists
+from gqlib.inputs.grid_files import MOST_ROWS
+from gqlib.inputs.names import clean_name, without_repeats
+from gqlib.inputs.parameter import typed_number
+from gqlib.inputs.parameter_files import beside
 from gqlib.numerics.validation import shown
-from gqlib.runs import grid_files, input_files, parameters
-from gqlib.runs.input_files import MOST_ROWS
-from gqlib.runs.parameter_text import check_commas, items
-
-
-def _exactly(text: str, number: float) -> Fraction:
-    above, _, below = text.partition("/")
-    return Fraction(above.replace("−", "-")) / Fraction(below) if below else Fraction(str(number))
-
-
-def _steps(parameter: Parameter, text: str) -> list[Any]:
-    """The values of "start:stop:step", worked out in fractions so that the stop is hit exactly."""
-    name, pieces = parameter.name, text.split(":")
-    numbers = [parameters.number(parameter, piece) for piece in pieces]
-    if len(numbers) != 3 or not all(
-        isinstance(n, int | float) and math.isfinite(n) for n in numbers
-    ):
-        raise ValueError(
-            f"{name} must range over start:stop:step, such as 1:9:2, got {shown(text)}"
-        )
-    start, stop, step = map(_exactly, pieces, numbers)
-    count = (stop - start) // step + 1 if step else 0
-    if not 1 <= count <= MOST_ROWS:
-        raise ValueError(
-            f"{name} must step from its start to its stop in 1 to {MOST_ROWS:,} values, got {shown(text)}"
-        )
-    exact = (start + index * step for index in range(count))
-    return [int(value) if value.denominator == 1 else float(value) for value in exact]
-
-
-def _items(text: str) -> list[str]:
-    """Split at spaces, commas and semicolons, except inside brackets."""
-    items, depth = [""], 0
-    for character in re.sub(r"(?<=\w)\s+\(", "(", text):
-        depth += (character in "([") - (character in ")]")
-        if depth == 0 and (character in ",;" or character.isspace()):
-            items.append("")
-        else:
-            items[-1] += character
-    return [item for item in items if item]
+from gqlib.runs import parameters
 
 
 def values_of(parameter: Parameter, text: str) -> list[Any]:
     """What `--vary` was given: a list, in which a range may stand for several numbers."""
-    name = parameter.name
+    name, read = parameter.name, partial(typed_number, parameter)
     if parameter.kind in ("number", "count"):
-        listed = items(name, re.sub(r"\s*:\s*", ":", text))
-        groups = [
-            _steps(parameter, item) if ":" in item else [parameters.number(parameter, item)]
-            for item in listed
-        ]
-        values = list(itertools.chain.from_iterable(groups))
+        values = []
+        for item in lists.items(name, re.sub(r"\s*:\s*", ":", text)):
+            values += lists.steps(name, item, read, MOST_ROWS) if ":" in item else [read(item)]
     else:
-        check_commas(name, re.sub(r"\([^()]*\)|\[[^][]*\]", "()", text))
-        values = _items(text)
+        values = lists.outer_items(name, text)
     if not values:
         raise ValueError(f"{name} must be given at least one value to vary over, got {shown(text)}")
     return values
 
 
-def _as_far_as_valid(paper: str, given: Mapping[str, Any]) -> Values:
+def _from_file(paper: PaperSpec, file: Path | None) -> tuple[list[str], list[tuple[str, Values]]]:
+    """The grid's columns, and each row's cells after its place in the file."""
+    if file is None:
+        return [], [("", {})]
+    columns, rows = grid_files.read(file, parameters.parameters(paper), paper.name)
+    return columns, [(f"{file}, line {line}: ", beside(file, row)) for line, row in rows.items()]
+
+
+def _as_far_as_valid(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     """Values that can be read. One that is out of range stays, for the model to refuse."""
     values = parameters.read(paper, given)
     for name, parameter in parameters.parameters(paper).items():
@@ -83,9 +53,9 @@ def _as_far_as_valid(paper: str, given: Mapping[str, Any]) -> Values:
     return parameters.without_replaced(paper, values)
 
 
-def _check_names(paper: str, swept: Sequence[str], fixed: Mapping[str, Any]) -> None:
+def _check_names(paper: PaperSpec, swept: Sequence[str], fixed: Mapping[str, Any]) -> None:
     known = parameters.parameters(paper)
-    for name in input_files.without_repeats([(name, None) for name in [*swept, *fixed]]):
+    for name in without_repeats([(name, None) for name in [*swept, *fixed]]):
         parameters.check_name(paper, name)
         if name == "output_dir":
             raise ValueError("output_dir cannot be set in a sweep; choose the folder with -o")
@@ -96,7 +66,7 @@ def _check_names(paper: str, swept: Sequence[str], fixed: Mapping[str, Any]) -> 
 
 
 def build(
-    paper: str,
+    paper: PaperSpec,
     file: Path | None,
     varied: Sequence[tuple[str, str]],
     fixed: Mapping[str, Any],
@@ -109,8 +79,8 @@ def build(
     """
     if file is None and not varied:
         raise ValueError("a sweep needs a grid file or --vary, such as --vary load 0.5:0.9:0.1")
-    columns, lines = grid_files.read_table(paper, file) if file else ([], [("", {})])
-    names = [input_files.clean_name(name) for name, _ in varied]
+    columns, lines = _from_file(paper, file)
+    names = [clean_name(name) for name, _ in varied]
     _check_names(paper, [*names, *columns], fixed)
 
     known = parameters.parameters(paper)

@@ -9,13 +9,14 @@ from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
 
-from gqlib.numerics import data_files, text_files
+from gqlib.inputs import distributions, observations
+from gqlib.inputs.lists import to_numbers
+from gqlib.inputs.numbers import to_number
+from gqlib.inputs.text import legible
+from gqlib.laws import Drawable, as_law
+from gqlib.laws.observed import as_numbers
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws import Drawable, as_law
-from gqlib.numerics.laws.observations import as_numbers
 from gqlib.numerics.validation import shown
-from gqlib.runs import distribution_text
-from gqlib.runs.parameter_text import to_number, to_numbers
 
 
 class Observations(list[float]):
@@ -35,34 +36,30 @@ class DataFile:
     contents: bytes = field(repr=False)
 
     def __str__(self) -> str:
-        return text_files.legible(self.path)
+        return legible(self.path)
 
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.contents).hexdigest()
 
     def values(self, name: str) -> Array:
-        return data_files.parse(name, str(self), self.contents)
+        return observations.parse(name, str(self), self.contents)
 
 
 _shared = lru_cache(maxsize=64)(DataFile)  # so that a sweep's rows do not hold a copy each
 
 
-def names_a_file(text: str) -> bool:
-    return text.lower() not in distribution_text.families() and data_files.is_named(text)
-
-
 def _from_text(name: str, text: str) -> Any:
     if isinstance(constant := to_number(name, text) if " " not in text else text, Real):
         return constant
-    if names_a_file(text):
-        file = _shared(text, data_files.contents(name, text))
+    if observations.names_a_file(text):
+        file = _shared(text, observations.contents(name, text))
         file.values(name)  # only to refuse it
         return file
     if re.match(r"[\[(]|[+−-]?\.?\d", text):
         items = to_numbers(name, text)
         return items[0] if len(items) == 1 and text[0] not in "[(" else items
-    distribution_text.to_distribution(name, text)  # only to refuse it: the text is what is stored
+    distributions.to_distribution(name, text)  # only to refuse it: the text is what is stored
     return text
 
 
@@ -89,7 +86,7 @@ def for_models(name: str, value: Any) -> Any:
     if isinstance(value, DataFile):
         value = value.values(name)
     elif isinstance(value, str):
-        value = distribution_text.to_distribution(name, value)
+        value = distributions.to_distribution(name, value)
     return value if hasattr(value, "rvs") else Drawable(as_law(name, value))
 
 

@@ -1,20 +1,21 @@
 """From values as they were typed to a paper's checked parameters, and its models."""
 
+import warnings
 from collections.abc import Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from gqlib.catalog import PAPERS
-from gqlib.catalog.spec import Parameter, Values, count
+from gqlib.catalog.spec import PaperSpec, Parameter, Values, count
 from gqlib.exhibits import styles
 from gqlib.exhibits.styles import STYLES
+from gqlib.inputs import names, parameter_files
+from gqlib.inputs.lists import items
+from gqlib.inputs.parameter import typed_number
+from gqlib.inputs.text import as_path, check_decoded, read_text
 from gqlib.models.base import Model
-from gqlib.numerics.text_files import as_path
 from gqlib.numerics.validation import shown
 from gqlib.runs import measured
-from gqlib.runs.parameter_text import items, suggestion, to_number
-from gqlib.runs.separators import ungrouped
 
 _UNSET = ("", "none", "null", "unset", "~")
 
@@ -31,26 +32,22 @@ def _figure_style(name: str, value: Any) -> str:
         return str(path)
     if text.lower() in STYLES:
         return text.lower()
-    names = {known.lower(): known for known in styles.names()}
-    if text.lower() not in names:
+    known = {style.lower(): style for style in styles.names()}
+    if text.lower() not in known:
         raise ValueError(
             f"{name} must be {', '.join(STYLES)}, a style of matplotlib's or an existing .mplstyle "
-            f"file, got {shown(value)}{suggestion(text, names)}"
+            f"file, got {shown(value)}{names.suggestion(text, known)}"
         )
-    return names[text.lower()]
+    return known[text.lower()]
 
 
-def parameters(paper: str) -> dict[str, Parameter]:
+def parameters(paper: PaperSpec) -> dict[str, Parameter]:
     """A paper's own parameters, then those that every paper has, then any that it has gained."""
-    if paper not in PAPERS:
-        raise ValueError(
-            f"paper must be one of {', '.join(PAPERS)}, got {paper!r}{suggestion(paper, PAPERS)}"
-        )
     shared = [
         count("seed", 1, "seed of your simulations", 0, 2**63 - 1),
         count("simulation_size", 1_000_000, "customers simulated", 100, 10**8),
         Parameter(
-            "output_dir", f"build/{paper}", "where the files go", "a folder", "text", _folder
+            "output_dir", f"build/{paper.name}", "where the files go", "a folder", "text", _folder
         ),
         Parameter(
             "figure_style",
@@ -61,36 +58,26 @@ def parameters(paper: str) -> dict[str, Parameter]:
             _figure_style,
         ),
     ]
-    listed = [*PAPERS[paper].parameters, *shared, *PAPERS[paper].added]
+    listed = [*paper.parameters, *shared, *paper.added]
     return {parameter.name: parameter for parameter in listed}
 
 
-def check_name(paper: str, name: str) -> None:
-    known = parameters(paper)
-    if name not in known:
-        raise ValueError(
-            f"{paper} has no parameter {shown(name)}{suggestion(name, known)}; "
-            f"its parameters are {', '.join(known)}"
-        )
+def check_name(paper: PaperSpec, name: str) -> None:
+    names.check_known(name, parameters(paper), paper.name)
 
 
 def _is_unset(value: Any) -> bool:
     return value is None or (isinstance(value, str) and value.strip().lower() in _UNSET)
 
 
-def number(parameter: Parameter, value: Any) -> Any:
-    """The number that one typed value of this parameter means."""
-    return to_number(parameter.name, ungrouped(parameter, value))
-
-
 def _read(parameter: Parameter, value: Any) -> Any:
     """The value that typed text means. Its range is not checked yet."""
     match parameter.kind:
         case "number" | "count":
-            value = number(parameter, value)
+            value = typed_number(parameter, value)
             is_readable = isinstance(value, Real)
         case "numbers" | "counts":
-            value = [number(parameter, item) for item in items(parameter.name, value)]
+            value = [typed_number(parameter, item) for item in items(parameter.name, value)]
             is_readable = all(isinstance(item, Real) for item in value)
         case "distribution":
             return measured.read(parameter.name, value)
@@ -101,7 +88,7 @@ def _read(parameter: Parameter, value: Any) -> Any:
     return value
 
 
-def read(paper: str, given: Mapping[str, Any]) -> Values:
+def read(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     """Every parameter's value, as far as reading goes. None stands for one that is not set."""
     known = parameters(paper)
     for name in given:
@@ -122,31 +109,56 @@ def checked(parameter: Parameter, value: Any) -> Any:
     return parameter.check(parameter.name, value)
 
 
-def without_replaced(paper: str, values: Values) -> Values:
+def without_replaced(paper: PaperSpec, values: Values) -> Values:
     """Unset what another parameter replaces, so that no record shows a value that was not used."""
     replaced = [p.replaces for p in parameters(paper).values() if values[p.name] is not None]
     return {name: None if name in replaced else value for name, value in values.items()}
 
 
-def clean(paper: str, given: Mapping[str, Any]) -> Values:
+def clean(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     """Every parameter's value, each within its own range."""
     known = parameters(paper)
     values = {name: checked(known[name], value) for name, value in read(paper, given).items()}
     return without_replaced(paper, values)
 
 
-def models(paper: str, values: Values) -> dict[str, Model]:
+def models(paper: PaperSpec, values: Values) -> dict[str, Model]:
     """The queues that clean values describe."""
     laws = {
         name: measured.for_models(name, values[name])
         for name, parameter in parameters(paper).items()
         if parameter.kind == "distribution"
     }
-    return PAPERS[paper].models(values | laws)
+    return paper.models(values | laws)
 
 
-def resolve(paper: str, given: Mapping[str, Any]) -> Values:
+def resolve(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     """Every parameter's clean value. Raises a `ValueError` that names any that is wrong."""
     values = clean(paper, given)
     models(paper, values)  # the models know which values go together
     return values
+
+
+def _warn_of_changed_data(path: Path, given: Values, recorded: Mapping[str, Any]) -> None:
+    for name, record in recorded.items():
+        file = measured.read(name, given.get(name))
+        if isinstance(file, measured.DataFile) and file.sha256 != record["sha256"]:
+            warnings.warn(f"{file} has changed since {path} was written", stacklevel=3)
+
+
+def read_parameters(paper: PaperSpec, path: Path) -> Values:
+    """The values in a YAML or JSON file. An earlier run's `results.json` will do too."""
+    text = read_text(path, parameter_files.LARGEST)
+    try:
+        given = parameter_files.parse(text)
+        if {"format", "paper", "parameters"} <= given.keys():
+            if given["paper"] != paper.name:
+                raise ValueError(f"it holds results of {given['paper']}, not of {paper.name}")
+            checksums, given = dict(given.get("data_files", {})), dict(given["parameters"])
+            _warn_of_changed_data(path, parameter_files.beside(path, given), checksums)
+        for name, value in given.items():
+            check_name(paper, name)
+            check_decoded(name, value)
+    except (ValueError, TypeError, KeyError) as problem:
+        raise ValueError(f"{path}: {problem}") from None
+    return parameter_files.beside(path, given)

@@ -1,13 +1,14 @@
 """What the command prints: the parameters as they were understood, and the results."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gqlib.catalog import PAPERS
-from gqlib.catalog.spec import Parameter, Values
-from gqlib.numerics import laws
-from gqlib.runs import distribution_text, measured, results
+from gqlib import laws
+from gqlib.catalog.spec import PaperSpec, Parameter, Values
+from gqlib.inputs import distributions
+from gqlib.runs import measured, results
 
 
 def columns(rows: Sequence[Sequence[Any]], right_from: int | None = None) -> str:
@@ -24,7 +25,7 @@ def columns(rows: Sequence[Sequence[Any]], right_from: int | None = None) -> str
 
 def _spelt_out(law: Any) -> str:
     """Every argument by its name, since expon(0.2) is a shift and not a mean."""
-    if isinstance(law, distribution_text.Mixture):
+    if isinstance(law, distributions.Mixture):
         parts = zip(law.components, law.weights, strict=True)
         return "a mixture of " + " and ".join(
             f"{_spelt_out(p)} with chance {w:.7g}" for p, w in parts
@@ -40,7 +41,7 @@ def _distribution(name: str, value: Any) -> str:
         return _spelt_out(value)
     law = laws.as_law(name, measured.for_models(name, value))
     if isinstance(value, str):
-        what = _spelt_out(distribution_text.to_distribution(name, value))
+        what = _spelt_out(distributions.to_distribution(name, value))
     elif isinstance(value, measured.DataFile):
         what = f"{len(value.values(name)):,} observations in {value}"
     else:
@@ -55,11 +56,11 @@ def _value(parameter: Parameter, value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def understood(paper: str, values: Values) -> str:
+def understood(paper: PaperSpec, values: Values) -> str:
     """The parameters that describe the queue, each with its meaning."""
-    own = [*PAPERS[paper].parameters, *PAPERS[paper].added]
+    own = [*paper.parameters, *paper.added]
     replaced = {p.replaces: p.name for p in own if values[p.name] is not None}
-    lines = [PAPERS[paper].title]
+    lines = [paper.title]
     for parameter in own:
         name, value = parameter.name, values[parameter.name]
         if name in replaced:
@@ -69,11 +70,19 @@ def understood(paper: str, values: Values) -> str:
     return "\n".join(lines)
 
 
-def table(paper: str, found: Mapping[str, float]) -> str:
+def captions(exhibits: Mapping[tuple[str, str], str]) -> str:
+    """Each id, above the caption of its figure, its table or both."""
+    by_id = defaultdict(list)
+    for (kind, id), caption in exhibits.items():
+        by_id[id].append(f"{kind}: {caption}")
+    return "\n".join(f"{id}\n    {' '.join(texts)}" for id, texts in by_id.items())
+
+
+def table(paper: PaperSpec, found: Mapping[str, float]) -> str:
     """A line for each result: a number alone, or a distribution's mean, spread and percentiles."""
     levels = [f"{level:.0%}" for level in results.PERCENTILES.values()]
     rows = [["result", "key", "mean", "std. dev.", *levels]]
-    for key in PAPERS[paper].results:
+    for key in paper.results:
         if key in found:
             numbers = [found[key]]
         elif f"{key}.mean" in found:

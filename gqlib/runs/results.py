@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from importlib import metadata
 from typing import Any
 
-from gqlib.catalog import PAPERS
+from gqlib.catalog.spec import PaperSpec
 from gqlib.models.base import Model
 from gqlib.numerics.estimates import Estimate, quiet_estimate
 from gqlib.runs import measured, parameters
@@ -34,15 +34,15 @@ def numbers(model: Model, attribute: str) -> dict[str, float]:
     return {".mean": result.mean(), ".var": result.var()}
 
 
-def _headlines(paper: str, models: Mapping[str, Model]) -> Iterator[tuple[str, str, str]]:
+def _headlines(paper: PaperSpec, models: Mapping[str, Model]) -> Iterator[tuple[str, str, str]]:
     """The key, the model's name and the attribute of each result whose model exists."""
-    for key, path in PAPERS[paper].results.items():
+    for key, path in paper.results.items():
         model, attribute = path.split(".")
         if model in models:
             yield key, model, attribute
 
 
-def exact(paper: str, models: Mapping[str, Model]) -> dict[str, float]:
+def exact(paper: PaperSpec, models: Mapping[str, Model]) -> dict[str, float]:
     """The paper's headline numbers, by their keys."""
     found: dict[str, float] = {}
     for key, model, attribute in _headlines(paper, models):
@@ -54,17 +54,17 @@ def exact(paper: str, models: Mapping[str, Model]) -> dict[str, float]:
     return found
 
 
-def keys(paper: str) -> list[str]:
+def keys(paper: PaperSpec) -> list[str]:
     """The keys of the paper's results, at its default parameters."""
     return list(exact(paper, parameters.models(paper, parameters.clean(paper, {}))))
 
 
-def in_words(paper: str, key: str) -> str:
+def in_words(paper: PaperSpec, key: str) -> str:
     """What a key stands for."""
     result, dot, ending = key.rpartition(".")
     if dot + ending in _ENDINGS:
         return f"{in_words(paper, result)}: {_ENDINGS[dot + ending]}"
-    return PAPERS[paper].meanings.get(key, key.replace("_", " "))
+    return paper.meanings.get(key, key.replace("_", " "))
 
 
 def _agreement(value: float, simulated: Estimate) -> str:
@@ -73,7 +73,9 @@ def _agreement(value: float, simulated: Estimate) -> str:
     return "inside" if simulated.low <= value <= simulated.high else "outside"
 
 
-def comparison(paper: str, models: Mapping[str, Model], runs: Mapping[str, Any]) -> list[list[str]]:
+def comparison(
+    paper: PaperSpec, models: Mapping[str, Model], runs: Mapping[str, Any]
+) -> list[list[str]]:
     """Rows of: result, exact value, simulated value, and where the exact value falls."""
     rows = []
     for key, model, attribute in _headlines(paper, models):
@@ -103,10 +105,10 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {n: metadata.version(n) for n in _LIBRARIES}
 
 
-def to_json(paper: str, values: Mapping[str, Any], results: Mapping[str, float]) -> str:
+def to_json(paper: PaperSpec, values: Mapping[str, Any], results: Mapping[str, float]) -> str:
     document = {
         "format": FORMAT,
-        "paper": paper,
+        "paper": paper.name,
         "parameters": {name: value for name, value in values.items() if name != "output_dir"},
         "versions": versions(),
         "results": results,

@@ -10,9 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gqlib.catalog import PAPERS
-from gqlib.numerics import data_files
-from gqlib.numerics.text_files import legible
+from gqlib.catalog.spec import PaperSpec
+from gqlib.inputs import observations
+from gqlib.inputs.text import legible
 from gqlib.runs import files, measured
 from gqlib.runs.results import strict
 
@@ -21,9 +21,9 @@ class RunError(RuntimeError):
     """A notebook stopped before its end."""
 
 
-def notebook_path(paper: str) -> Path:
+def notebook_path(paper: PaperSpec) -> Path:
     """The paper's notebook: the checkout's if this is one, else the installed copy."""
-    package, name = Path(__file__).parents[1], PAPERS[paper].notebook
+    package, name = Path(__file__).parents[1], paper.notebook
     for folder in (package / "notebooks", package.parent / "notebooks"):
         if (folder / name).is_file():
             return folder / name
@@ -61,20 +61,20 @@ def _kernel_manager(scratch: Path, variables: Mapping[str, str]) -> type:
 def _for_kernel(name: str, file: measured.DataFile, folder: Path) -> str:
     """The file's own name if it is still as it was read, or else that of a copy."""
     with suppress(ValueError):
-        if data_files.contents(name, str(file)) == file.contents:
+        if observations.contents(name, str(file)) == file.contents:
             return str(file)
     (copy := folder / f"{name}.csv").write_bytes(file.contents)
     return str(copy)
 
 
 def _record(
-    paper: str, notebook: Any, written: dict[str, bytes], values: Mapping[str, Any]
+    paper: PaperSpec, notebook: Any, written: dict[str, bytes], values: Mapping[str, Any]
 ) -> None:
     """Name the user's own paths in what is saved, not the scratch ones that the kernel had."""
     from papermill.translators import PythonTranslator
 
     notebook.metadata.papermill.parameters = strict(values)
-    notebook.metadata.papermill.input_path = PAPERS[paper].notebook  # or it holds a whole copy
+    notebook.metadata.papermill.input_path = paper.notebook  # or it holds a whole copy
     for cell in notebook.cells:
         if "injected-parameters" in cell.metadata.get("tags", []):
             cell.source = PythonTranslator.codify(strict(values))
@@ -86,7 +86,7 @@ def _record(
 
 
 def execute(
-    paper: str,
+    paper: PaperSpec,
     values: Mapping[str, Any],
     *,
     recorded: Mapping[str, Any] | None = None,
@@ -103,7 +103,7 @@ def execute(
     import papermill
     from nbclient.exceptions import DeadKernelError
 
-    bar = {"desc": paper, "leave": False, "position": line}
+    bar = {"desc": paper.name, "leave": False, "position": line}
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory(prefix="gqlib-") as scratch:
         output = Path(scratch, "output")
@@ -126,15 +126,15 @@ def execute(
                 ],
             )
         except papermill.PapermillExecutionError as stopped:
-            raise RunError(f"{paper} stopped: {stopped.evalue or stopped.ename}") from None
+            raise RunError(f"{paper.name} stopped: {stopped.evalue or stopped.ename}") from None
         except DeadKernelError:
             raise RunError(
-                f"{paper} stopped: its kernel died, perhaps for lack of memory"
+                f"{paper.name} stopped: its kernel died, perhaps for lack of memory"
             ) from None
         except RuntimeError as fault:  # how jupyter_client tells of a kernel that never answers
-            raise RunError(f"{paper} stopped: its kernel did not start ({fault})") from None
+            raise RunError(f"{paper.name} stopped: its kernel did not start ({fault})") from None
         written = files.read_tree(output)
         if "results.json" not in written:  # papermill takes Ctrl-C for a normal end
             raise KeyboardInterrupt
     _record(paper, notebook, written, recorded or values)
-    return written | {f"{paper}.ipynb": legible(nbformat.writes(notebook)).encode()}
+    return written | {f"{paper.name}.ipynb": legible(nbformat.writes(notebook)).encode()}

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from gqlib.catalog.spec import Values
+from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.exhibits import styles, tex
+from gqlib.inputs.names import suggestion
 from gqlib.runs import parameters, results
-from gqlib.runs.parameter_text import suggestion
 
 _MOST_CURVES = 21
 _MOST_MARKERS = 25
@@ -38,7 +38,7 @@ class SweepPlots:
     """Plans the figures, so that a bad request is refused before the sweep starts."""
 
     def __init__(
-        self, paper: str, grid: list[Values], swept: Sequence[str], keys: Sequence[str]
+        self, paper: PaperSpec, grid: list[Values], swept: Sequence[str], keys: Sequence[str]
     ) -> None:
         known = results.keys(paper)
         for key in keys:

@@ -11,13 +11,12 @@ from typing import Any
 
 import click
 
-from gqlib.catalog import PAPERS
-from gqlib.catalog.spec import Values
+from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.exhibits import styles, tables
-from gqlib.numerics.text_files import legible
-from gqlib.runs import files, measured, workers
+from gqlib.inputs.text import legible
+from gqlib.runs import files, measured, rows, workers
 from gqlib.runs.results import PERCENTILES, strict
-from gqlib.runs.workers import Outcome
+from gqlib.runs.rows import Outcome
 
 JOURNAL = "solved.jsonl"
 _LINES = 20  # of progress, and as many of refusals, however long a quick sweep is
@@ -33,18 +32,20 @@ def _checksums(values: Values) -> bytes:
     return "".join(file.sha256 for file in measured.data_files_in(values).values()).encode()
 
 
-def run_name(paper: str, values: Values) -> str:
+def run_name(paper: PaperSpec, values: Values) -> str:
     """A run's folder is named after its parameters, so editing the grid cannot mix runs up."""
-    unused = [p.name for p in PAPERS[paper].added if values[p.name] == p.default]
+    unused = [p.name for p in paper.added if values[p.name] == p.default]
     naming = {key: value for key, value in values.items() if key not in ("output_dir", *unused)}
     settings = json.dumps(strict(naming)).encode() + _style_text(values) + _checksums(values)
-    return f"{paper}-" + hashlib.sha256(settings).hexdigest()[:10]
+    return f"{paper.name}-" + hashlib.sha256(settings).hexdigest()[:10]
 
 
 class Sweep:
     """The rows of `grid`, gathered in `folder`. With `solve`, no notebook runs."""
 
-    def __init__(self, paper: str, grid: list[Values], folder: Path, solve: bool = False) -> None:
+    def __init__(
+        self, paper: PaperSpec, grid: list[Values], folder: Path, solve: bool = False
+    ) -> None:
         self.paper, self.grid, self.folder, self.solve = paper, grid, folder, solve
         self.names = [self._name(values) for values in grid]
         earlier = self._solved_earlier() if solve else self._run_earlier()
@@ -52,7 +53,7 @@ class Sweep:
 
     def _name(self, values: Values) -> str:
         if self.solve:  # among 100,000 rows, two short names could be the same
-            settings = json.dumps([self.paper, values], default=str).encode()
+            settings = json.dumps([self.paper.name, values], default=str).encode()
             return hashlib.sha256(settings + _checksums(values)).hexdigest()[:32]
         return run_name(self.paper, values)
 
@@ -86,7 +87,7 @@ class Sweep:
         """Columns that the first release did not write go after those that it did."""
         found = dict.fromkeys(key for results in self.results() for key in results or ())
         settings = [name for name in self.grid[0] if name != "output_dir"]
-        added = [parameter.name for parameter in PAPERS[self.paper].added]
+        added = [parameter.name for parameter in self.paper.added]
         later = [*added, *(key for key in found if key.endswith(tuple(PERCENTILES)))]
         first = [key for key in dict.fromkeys([*settings, *found]) if key not in later]
         header = [*first, "status", "error", "folder", *later]
@@ -108,7 +109,7 @@ class Sweep:
         files.publish({"sweep.csv": legible(self._table()).encode()}, self.folder)
         return start + 20 * (time.monotonic() - start)
 
-    def _tasks(self) -> list[workers.Task]:
+    def _tasks(self) -> list[rows.Task]:
         tasks = []
         for name, values in dict(zip(self.names, self.grid, strict=True)).items():
             if name not in self.outcomes:
@@ -143,7 +144,7 @@ class Sweep:
         report(f"{len(self.grid)} rows: {earlier} finished earlier, {len(tasks)} to run")
         outcomes: Any
         if scheduler:
-            work = workers.solve if self.solve else workers.run
+            work = rows.solve if self.solve else rows.run
             outcomes = workers.on_cluster(work, tasks, scheduler, report)
         else:
             outcomes = (workers.solve_here if self.solve else workers.run_here)(tasks, jobs)
@@ -158,8 +159,3 @@ class Sweep:
         finally:
             self._write_table()
         return self.results().count(None)
-
-
-def sweep(paper: str, grid: list[Values], folder: Path, **how: Any) -> int:
-    """Run the notebook for the rows that are not finished yet, and return how many failed."""
-    return Sweep(paper, grid, folder).run(**how)

@@ -67,11 +67,11 @@ def test_rasters_have_the_width_and_resolution_and_no_alpha(tmp_path):
     assert b"CreationDate" not in (tmp_path / "fig-3.eps").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", PAPERS)
 def test_a_figure_drawn_alone_is_that_of_a_full_run(paper, tmp_path):
-    """The last figure is the likeliest to need something that the skipped cells would make."""
     stored = files.read_tree(ROOT / "figures" / paper)
-    last = [id for id in drawing.captions(paper) if f"{id}.svg" in stored][-1]
+    last = [id for _, id in drawing.exhibits(PAPERS[paper]) if f"{id}.svg" in stored][-1]
     assert command(f"figures {paper} {last} -o {tmp_path} --format svg").exit_code == 0
     for ending in ("svg", "csv", "tex"):
         assert (tmp_path / f"{last}.{ending}").read_bytes() == stored[f"{last}.{ending}"]

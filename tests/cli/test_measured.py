@@ -11,8 +11,10 @@ from pathlib import Path
 import pytest
 from scipy import stats
 
+from gqlib.catalog import PAPERS
 from gqlib.notebook import Paper
-from gqlib.runs import parameters, workers
+from gqlib.runs import parameters
+from gqlib.runs.rows import run, solve
 from tests.cli.helpers import ROOT, command, rows
 
 
@@ -48,8 +50,8 @@ def test_a_constant_and_a_hyperexponential():
     found = solved("browne -p arrival_rate 2 -p service 3/2")["results"]
     assert found["stage_size.mean"] == pytest.approx(3 + stats.poisson.pmf(0, 3))
     text = "mixture([expon(),expon(scale=10)],weights=[0.9,0.1])"
-    values = parameters.resolve("pearce", {"weights": 1, "innovation": text, "load": 0.5})
-    innovation = parameters.models("pearce", values)["queue"].innovation
+    values = parameters.resolve(PAPERS["pearce"], {"weights": 1, "innovation": text, "load": 0.5})
+    innovation = parameters.models(PAPERS["pearce"], values)["queue"].innovation
     assert innovation.mean() == pytest.approx(1.9)
     assert innovation.rvs(100_000, random_state=1).mean() == pytest.approx(1.9, abs=0.07)  # 5 s.e.
 
@@ -89,10 +91,12 @@ def test_a_sweep_notices_a_changed_file(notebook, gaps, how):
 
 
 def test_a_worker_needs_no_copy_of_the_file(notebook, gaps):
-    sent = pickle.dumps(parameters.resolve("pearce", {"innovation": "gaps.csv", "seed": 22}))
+    sent = pickle.dumps(
+        parameters.resolve(PAPERS["pearce"], {"innovation": "gaps.csv", "seed": 22})
+    )
     gaps.unlink()
-    assert workers.solve("pearce", "row", pickle.loads(sent), b"").results
-    outcome = workers.run("pearce", "row", pickle.loads(sent), b"")
+    assert solve(PAPERS["pearce"], "row", pickle.loads(sent), b"").results
+    outcome = run(PAPERS["pearce"], "row", pickle.loads(sent), b"")
     assert outcome.results["data_length"] == len("seconds\n0.5\n1.5\n")
     assert json.loads(outcome.files["results.json"])["parameters"]["innovation"] == "gaps.csv"
 

@@ -8,7 +8,7 @@ import pytest
 from jupyter_client.connect import LocalPortCache
 
 from gqlib.catalog import PAPERS
-from gqlib.models import moving_average_solver
+from gqlib.models.moving_average import solver
 from gqlib.runs import files, running
 from tests.cli.helpers import command, stop_midway
 
@@ -62,7 +62,7 @@ def test_bad_input_is_refused_before_a_kernel_starts(notebook, monkeypatch, line
 def test_a_queue_too_large_to_solve_is_refused_before_a_kernel_starts(notebook, monkeypatch):
     monkeypatch.delattr(running, "execute")
     for allowance in ("_SURE_TRAIN_WORK", "_MOST_TRAIN_WORK"):
-        monkeypatch.setattr(moving_average_solver, allowance, 1e9)
+        monkeypatch.setattr(solver, allowance, 1e9)
     result = command("run pearce -p weights [1,1,1,1,1] -p servers 200 -p capacity 200")
     assert result.exit_code == 2
     assert "too many" in result.output

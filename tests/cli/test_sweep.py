@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import gqlib.runs.rows
 from gqlib.runs import workers
 from tests.cli.helpers import command, rows, stop_midway
 
@@ -103,7 +104,7 @@ def test_a_row_that_the_model_refuses_is_marked_and_the_rest_go_on(notebook):
 
 
 def test_ctrl_c_keeps_the_solved_rows_and_they_are_not_solved_again(notebook, monkeypatch):
-    solve, solved = workers.solve, []
+    solve, solved = gqlib.runs.rows.solve, []
 
     def interrupted_once(*task):
         solved.append(task[2]["load"])
@@ -111,7 +112,7 @@ def test_ctrl_c_keeps_the_solved_rows_and_they_are_not_solved_again(notebook, mo
             raise KeyboardInterrupt
         return solve(*task)
 
-    monkeypatch.setattr(workers, "solve", interrupted_once)
+    monkeypatch.setattr(gqlib.runs.rows, "solve", interrupted_once)
     line = "sweep coleman --vary load 0.1:0.4:0.1 --solve -o out -j 1"
     assert command(line).exit_code == 1
     assert [row["status"] for row in rows()] == ["ok", "ok", "pending", "pending"]

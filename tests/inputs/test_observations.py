@@ -2,11 +2,11 @@
 
 import pytest
 
-from gqlib.numerics import data_files
+from gqlib.inputs import observations
 
 
 def read(text, encoding="utf-8"):
-    return data_files.parse("service", "times.csv", text.encode(encoding)).tolist()
+    return observations.parse("service", "times.csv", text.encode(encoding)).tolist()
 
 
 @pytest.mark.parametrize(

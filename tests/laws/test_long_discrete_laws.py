@@ -9,9 +9,9 @@ from scipy import special, stats
 
 from gqlib import GatedInfiniteServerQueue as Gated
 from gqlib import MovingAverageQueue as Moving
+from gqlib.laws import as_law
 from gqlib.numerics import whole_panels
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.laws import as_law
 from tests.models.families import nodes_between
 from tests.models.test_hard_laws import close, takacs_root
 

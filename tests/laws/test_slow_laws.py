@@ -7,8 +7,8 @@ from scipy import special, stats
 
 from gqlib import GatedInfiniteServerQueue as Gated
 from gqlib import MovingAverageQueue as Moving
+from gqlib.laws import as_law, calling
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.laws import as_law, calling
 from tests.models import families
 from tests.models.test_hard_laws import close, takacs_root
 

@@ -9,7 +9,7 @@ from scipy import linalg, special, stats
 
 from gqlib import MovingAverageQueue as Queue
 from gqlib import estimate
-from gqlib.models import moving_average_solver as solver
+from gqlib.models.moving_average import solver
 from gqlib.numerics.accuracy import AccuracyError
 
 EXPONENTIAL = stats.expon()

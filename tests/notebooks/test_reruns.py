@@ -13,10 +13,12 @@ import yaml
 from gqlib.catalog import PAPERS
 from gqlib.claims import ledger
 from gqlib.runs.running import notebook_path
+from tests.notebooks.reruns import reruns
 from tools import errata, readme, stored
 
 ROOT = Path(__file__).parents[2]
-RERUNS = [(paper, values) for paper, spec in PAPERS.items() for values in spec.reruns]
+RERUNS = [(paper, values) for paper in PAPERS for values in reruns(paper)]
+pytestmark = pytest.mark.slow
 
 
 def papermill(notebook, folder, values):
@@ -26,7 +28,7 @@ def papermill(notebook, folder, values):
 
 @pytest.mark.parametrize(("paper", "values"), RERUNS)
 def test_other_parameters_give_the_same_verdicts(paper, values, tmp_path):
-    done = papermill(notebook_path(paper), tmp_path, values)
+    done = papermill(notebook_path(PAPERS[paper]), tmp_path, values)
     assert done.returncode == 0, done.stderr[-2000:]
     folder = tmp_path / "build" / paper
     assert {row["id"]: row["verdict"] for row in ledger.read(folder)} == stored.verdicts(
@@ -38,7 +40,7 @@ def test_other_parameters_give_the_same_verdicts(paper, values, tmp_path):
     listed = [
         text.strip()
         for text in re.split(r"(?m)^(?=###? )", page)
-        if notebook_path(paper).name in text
+        if notebook_path(PAPERS[paper]).name in text
     ]
     assert listed == list(errata.sections(paper, ledger.read(folder)).values())
     assert page.startswith(errata.OPENING)
@@ -56,14 +58,14 @@ def test_other_parameters_give_the_same_verdicts(paper, values, tmp_path):
     ],
 )
 def test_the_notebook_refuses_bad_input(values, message, tmp_path):
-    done = papermill(notebook_path("browne"), tmp_path, values)
+    done = papermill(notebook_path(PAPERS["browne"]), tmp_path, values)
     assert done.returncode != 0
     assert message in done.stderr
     assert not (tmp_path / "build").exists()
 
 
 def test_a_changed_coefficient_stops_the_run_and_names_the_equation(tmp_path):
-    text = notebook_path("coleman").read_text(encoding="utf-8")
+    text = notebook_path(PAPERS["coleman"]).read_text(encoding="utf-8")
     changed = text.replace("(u^k - 1)*Pn", "(u^k - 2)*Pn")
     (tmp_path / "changed.ipynb").write_text(changed, "utf-8")
     done = papermill("changed.ipynb", tmp_path, {})

@@ -80,8 +80,8 @@ def test_the_summary_tells_every_fault(paper):
 
 @each_paper
 def test_a_notebook_is_small_enough_for_github_and_holds_no_path(paper):
-    assert notebook_path(paper).stat().st_size < 2_000_000
-    assert str(ROOT) not in notebook_path(paper).read_text(encoding="utf-8")
+    assert notebook_path(PAPERS[paper]).stat().st_size < 2_000_000
+    assert str(ROOT) not in notebook_path(PAPERS[paper]).read_text(encoding="utf-8")
 
 
 @each_paper
@@ -106,7 +106,7 @@ def test_the_maths_is_written_as_other_tools_need_it(paper):
 
 @each_paper
 def test_the_notebook_starts_with_its_symbols_for_latex(paper):
-    assert nbformat.read(notebook_path(paper), 4) == stored.with_symbols(stored.read(paper))
+    assert nbformat.read(notebook_path(PAPERS[paper]), 4) == stored.with_symbols(stored.read(paper))
 
 
 @each_paper

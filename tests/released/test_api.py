@@ -50,3 +50,14 @@ def test_every_import_path_of_the_first_release_still_imports():
         importlib.import_module(
             path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
         )
+
+
+def test_the_first_releases_functions_still_take_a_papers_name(tmp_path):
+    from gqlib.paper.input_files import read_grid, read_parameters
+    from gqlib.paper.parameters import resolve
+    from gqlib.paper.running import notebook_path
+
+    (grid := tmp_path / "grid.csv").write_text("load\n0.5\n")
+    (file := tmp_path / "given.yaml").write_text("load: 0.5")
+    assert read_grid("coleman", grid) == [resolve("coleman", read_parameters("coleman", file))]
+    assert notebook_path(paper="coleman").name == "coleman_threshold_gate.ipynb"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from gqlib.runs import files, workers
+from gqlib.runs import files
 from tests.released import SAMPLES, SECOND, read_json, record
 from tests.released.comparing import assert_same_table, assert_still_printed, lines, rows
 from tests.released.test_stored_files import command
@@ -47,7 +47,9 @@ def test_a_new_sweep_writes_what_it_did(name):
 def test_a_stored_sweep_resumes(name, monkeypatch):
     shutil.copytree(OLD / "sweeps" / name, "out")
     for work in ("run", "solve"):
-        monkeypatch.setattr(workers, work, None)  # so that no row can be worked out again
+        monkeypatch.setattr(
+            f"gqlib.runs.rows.{work}", None
+        )  # so that no row can be worked out again
     before = rows(Path("out/sweep.csv"))
 
     printed = gqlib(f"{record.SWEEPS[name]} -o out")

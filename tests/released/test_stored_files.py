@@ -103,12 +103,12 @@ def test_the_old_sweep_resumes_after_the_paper_gains_a_parameter(old_sweep, monk
     assert_it_resumes(old_sweep)
 
     assert rows(old_sweep / "sweep.csv")[0]["patience"] == "2.0"
-    usual, other = (parameters.resolve("coleman", {"patience": value}) for value in (2, 3))
-    assert sweeps.run_name("coleman", usual) != sweeps.run_name("coleman", other)
+    usual, other = (parameters.resolve(grown, {"patience": value}) for value in (2, 3))
+    assert sweeps.run_name(grown, usual) != sweeps.run_name(grown, other)
 
 
 @each_paper
 def test_a_run_keeps_its_name(paper):
     """If this fails, a new parameter belongs in the catalog's `added`."""
-    name = sweeps.run_name(paper, parameters.resolve(paper, {}))
+    name = sweeps.run_name(catalog.find(paper), parameters.resolve(catalog.find(paper), {}))
     assert name in lines(SAMPLES[FIRST] / "sweep/default-run-names.txt")

@@ -4,9 +4,10 @@ import math
 
 import pytest
 
+from gqlib.catalog import PAPERS
 from gqlib.exhibits import tables
-from gqlib.runs import grids, input_files, results
-from gqlib.runs.parameters import resolve
+from gqlib.runs import grids, results
+from gqlib.runs.parameters import read_parameters, resolve
 
 YAML = "# λ café\nload: 0.5\nservers: 10\nthresholds: [1, 2]\n"
 JSON = '{\n\t"load": 5e-1,\n\t"servers": 10.0,\n\t"thresholds": [1, 2]\n}'
@@ -24,11 +25,13 @@ def saved(tmp_path):
 
 
 def from_file(path):
-    return resolve("coleman", input_files.read_parameters("coleman", path))
+    return resolve(PAPERS["coleman"], read_parameters(PAPERS["coleman"], path))
 
 
 def from_grid(path):
-    return [(row["load"], row["servers"]) for row in input_files.read_grid("coleman", path)]
+    return [
+        (row["load"], row["servers"]) for row in grids.build(PAPERS["coleman"], path, [], {})[0]
+    ]
 
 
 @pytest.mark.parametrize(
@@ -70,7 +73,7 @@ def from_grid(path):
     ],
 )
 def test_typed_values(paper, name, typed, value):
-    assert resolve(paper, {name: typed})[name] == value
+    assert resolve(PAPERS[paper], {name: typed})[name] == value
 
 
 @pytest.mark.parametrize(
@@ -109,13 +112,13 @@ def test_typed_values(paper, name, typed, value):
 )
 def test_refused_values(paper, name, typed, message):
     with pytest.raises(ValueError, match=message):
-        resolve(paper, {name: typed})
+        resolve(PAPERS[paper], {name: typed})
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(saved, encoding, line_end):
-    expected = resolve("coleman", {"load": 0.5, "servers": 10, "thresholds": [1, 2]})
+    expected = resolve(PAPERS["coleman"], {"load": 0.5, "servers": 10, "thresholds": [1, 2]})
     for text in (YAML, JSON):
         assert from_file(saved(text.replace("\n", line_end), encoding)) == expected
     assert from_grid(saved(GRID.replace("\n", line_end), encoding)) == [(0.5, 10), (0.25, 3)]
@@ -214,17 +217,17 @@ def test_a_path_in_a_code_page_is_refused(saved):
 
 
 def test_a_range_of_fractions_reaches_its_stop():
-    rows, _ = grids.build("browne", None, [("arrival_rate", "5/7:5:5/7")], {})
+    rows, _ = grids.build(PAPERS["browne"], None, [("arrival_rate", "5/7:5:5/7")], {})
     assert [row["arrival_rate"] for row in rows] == [5 * n / 7 for n in range(1, 8)]
 
 
 def test_an_earlier_runs_results_serve_as_a_parameter_file(saved):
     given = {"threshold": math.inf, "load": 0.5}
-    path = saved(results.to_json("coleman", given, {"waiting_time.var": math.inf}))
+    path = saved(results.to_json(PAPERS["coleman"], given, {"waiting_time.var": math.inf}))
     assert "Infinity" not in path.read_text()
-    assert from_file(path) == resolve("coleman", given)
+    assert from_file(path) == resolve(PAPERS["coleman"], given)
     with pytest.raises(ValueError, match="results of coleman, not of pearce"):
-        input_files.read_parameters("pearce", path)
+        read_parameters(PAPERS["pearce"], path)
 
 
 def test_text_stays_text_in_tables():

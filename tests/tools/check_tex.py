@@ -68,7 +68,7 @@ def test_the_article_keeps_to_its_margins_and_its_links_lead_somewhere(paper):
 @each_paper
 def test_nbconvert_keeps_the_marks_and_the_greek(paper, tmp_path):
     export = [sys.executable, "-m", "nbconvert", "--to=latex", f"--output-dir={tmp_path}"]
-    subprocess.run([*export, "--output=paper", notebook_path(paper)], check=True)
+    subprocess.run([*export, "--output=paper", notebook_path(PAPERS[paper])], check=True)
     compile = ["xelatex", "-interaction=nonstopmode", "-halt-on-error", "-no-pdf", "paper.tex"]
     done = subprocess.run(compile, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-1500:]

@@ -3,6 +3,7 @@ import pytest
 from gqlib.catalog import PAPERS
 from tools.mutation.trials import code_cells
 from tools.mutation.wrong_models import broken, catches
+from tools.mutation.wrong_rules import wrong_models
 
 CELLS = [
     """
@@ -35,6 +36,6 @@ def test_an_edit_that_finds_nothing_is_refused():
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_wrong_model_still_fits_its_notebook(paper):
-    for edits in PAPERS[paper].wrong_models.values():
+    for edits in wrong_models(paper).values():
         for cell in broken(code_cells(paper), edits):
             compile(cell, paper, "exec")

@@ -12,6 +12,7 @@ from gqlib.exhibits import tables
 from gqlib.runs import files
 from tools.mutation.trials import Outcome, try_paper
 from tools.mutation.wrong_models import try_wrong_model
+from tools.mutation.wrong_rules import wrong_models
 
 LEAST_KILLED = 0.98
 COLUMNS = ["paper", "id", "mutants", "killed", "void", "broken_rules", "broken_rules_caught"]
@@ -89,10 +90,7 @@ def main() -> int:
     with ProcessPoolExecutor(joblib.cpu_count()) as pool:
         slips = {paper: pool.submit(try_paper, paper) for paper in papers}
         wrong = {
-            paper: {
-                name: pool.submit(try_wrong_model, paper, name)
-                for name in PAPERS[paper].wrong_models
-            }
+            paper: {name: pool.submit(try_wrong_model, paper, name) for name in wrong_models(paper)}
             for paper in papers
         }
         for paper in papers:

@@ -6,12 +6,12 @@ from contextlib import suppress
 from typing import Any
 from unittest import mock
 
-from gqlib.catalog import PAPERS
 from gqlib.claims import stating
 from gqlib.claims.claim import Claim
 from gqlib.formulas.notation import Notation
 from gqlib.notebook import Paper
 from tools.mutation.trials import at_most, code_cells, fate, kernel
+from tools.mutation.wrong_rules import wrong_models
 
 _SECONDS_A_CELL = 120
 _SECONDS_A_FORMULA = 20
@@ -55,4 +55,4 @@ def catches(cells: Sequence[str]) -> dict[str, bool]:
 
 
 def try_wrong_model(paper: str, name: str) -> dict[str, bool]:
-    return catches(broken(code_cells(paper), PAPERS[paper].wrong_models[name]))
+    return catches(broken(code_cells(paper), wrong_models(paper)[name]))

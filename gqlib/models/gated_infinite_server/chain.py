@@ -12,11 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
+from gqlib.laws.atomic import AtomicLaw
+from gqlib.laws.base import Law
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array, first_whole
 from gqlib.numerics.interpolation import stand_ins
-from gqlib.numerics.laws.atomic import AtomicLaw
-from gqlib.numerics.laws.base import Law
 
 _BLOCK = 250_000  # entries of a matrix that are held at once
 

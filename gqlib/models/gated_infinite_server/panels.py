@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from gqlib.models.gated_infinite_server_chain import DurationChain, sums_around
+from gqlib.laws.continuous import ContinuousLaw, gauss_panels
+from gqlib.laws.lattice import LatticeLaw
+from gqlib.laws.power_tail import PowerTail
+from gqlib.models.gated_infinite_server.chain import DurationChain, sums_around
 from gqlib.numerics import whole_panels
 from gqlib.numerics.accuracy import AccuracyError, AccuracyWarning
 from gqlib.numerics.distributions import HIGHEST_MOMENT, Array, first_whole
-from gqlib.numerics.laws.continuous import ContinuousLaw, gauss_panels
-from gqlib.numerics.laws.lattice import LatticeLaw
-from gqlib.numerics.laws.power_tail import PowerTail
 
 
 class PanelChain(DurationChain):

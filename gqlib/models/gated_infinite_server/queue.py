@@ -1,4 +1,4 @@
-"""The gated infinite-server queue.
+"""The model itself, and the laws of its results.
 
 Every result is an integral over the stationary law of stage durations.
 """
@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
+from gqlib.laws import as_law
+from gqlib.laws.atomic import AtomicLaw
+from gqlib.laws.base import Law
+from gqlib.laws.continuous import ContinuousLaw
+from gqlib.laws.lattice import LatticeLaw
 from gqlib.models.base import Model, Simulator
-from gqlib.models.gated_infinite_server_chain import AtomicChain, DurationChain, blocks
-from gqlib.models.gated_infinite_server_panels import ContinuousChain, LatticeChain
+from gqlib.models.gated_infinite_server.chain import AtomicChain, DurationChain, blocks
+from gqlib.models.gated_infinite_server.panels import ContinuousChain, LatticeChain
 from gqlib.numerics import poisson
 from gqlib.numerics.distributions import Array, Continuous, Discrete, Distribution
-from gqlib.numerics.laws import as_law
-from gqlib.numerics.laws.atomic import AtomicLaw
-from gqlib.numerics.laws.base import Law
-from gqlib.numerics.laws.continuous import ContinuousLaw
-from gqlib.numerics.laws.lattice import LatticeLaw
 from gqlib.numerics.validation import number
 
 RATES = (1e-4, 1e5)

@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import linalg as sparse_linalg
 
-from gqlib.models.moving_average_departures import TERMS, Departures, after_arrival
+from gqlib.models.moving_average.departures import TERMS, Departures, after_arrival
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from gqlib.models.moving_average_departures import Departures
+from gqlib.laws.atomic import AtomicLaw
+from gqlib.laws.base import Law
+from gqlib.laws.continuous import HIGHEST_ODDS, ContinuousLaw
+from gqlib.laws.lattice import LatticeLaw
+from gqlib.models.moving_average.departures import Departures
 from gqlib.numerics import poisson, validation
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
 from gqlib.numerics.gauss import gauss_rule, subset_rule
-from gqlib.numerics.laws.atomic import AtomicLaw
-from gqlib.numerics.laws.base import Law
-from gqlib.numerics.laws.continuous import HIGHEST_ODDS, ContinuousLaw
-from gqlib.numerics.laws.lattice import LatticeLaw
 
 MOST_WEIGHTS = 12
 Weight = float | Callable[[Any], Any]

@@ -1,4 +1,4 @@
-"""Exponential servers fed by gaps that are a moving average."""
+"""The model itself, and the law of its wait."""
 
 import math
 import warnings
@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from gqlib.laws import as_law
 from gqlib.models.base import Model, Simulator
-from gqlib.models.moving_average_departures import Departures
-from gqlib.models.moving_average_input import MovingAverageInput, Weight, checked_weights
-from gqlib.models.moving_average_solver import FLOOR, Solver
+from gqlib.models.moving_average.departures import Departures
+from gqlib.models.moving_average.input import MovingAverageInput, Weight, checked_weights
+from gqlib.models.moving_average.solver import FLOOR, Solver
 from gqlib.numerics import poisson, validation
 from gqlib.numerics.accuracy import AccuracyError, AccuracyWarning
 from gqlib.numerics.distributions import Array, Continuous, Discrete
-from gqlib.numerics.laws import as_law
 from gqlib.numerics.tabulated import Tabulated
 
 SERVERS = (1, 200)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqlib.models import moving_average_chain as chain
-from gqlib.models.moving_average_departures import Departures
-from gqlib.models.moving_average_input import MovingAverageInput
-from gqlib.models.moving_average_train import Innovation, Step, Train
+from gqlib.models.moving_average import chain
+from gqlib.models.moving_average.departures import Departures
+from gqlib.models.moving_average.input import MovingAverageInput
+from gqlib.models.moving_average.train import Innovation, Step, Train
 from gqlib.numerics.distributions import Array
 
 Solutions = Iterator[tuple[Array, float]]

@@ -17,7 +17,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import linalg
 
-from gqlib.models.moving_average_departures import Departures, with_arrival
+from gqlib.models.moving_average.departures import Departures, with_arrival
 from gqlib.numerics.distributions import Array
 
 _SPARE = 12  # columns of a sketch beyond the rank that it should find

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from gqlib.laws.atomic import AtomicLaw
 from gqlib.numerics.accuracy import AccuracyWarning
 from gqlib.numerics.distributions import Array
-from gqlib.numerics.laws.atomic import AtomicLaw
 from gqlib.numerics.validation import shown
 
 MOST_OBSERVATIONS = 10_000_000
@@ -67,7 +67,7 @@ def _pattern(data: Array, distinct: int) -> str:
     return ""
 
 
-def observed(name: str, value: Any) -> AtomicLaw:
+def observed_law(name: str, value: Any) -> AtomicLaw:
     """The law of a constant, or of a list of observations."""
     data = as_numbers(name, value)
     if not (valid := (data >= 0) & (data < np.inf)).all():

@@ -1,0 +1,1 @@
+"""All reading of text and files. Text is parsed, and never evaluated."""

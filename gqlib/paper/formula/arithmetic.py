@@ -1,1 +1,0 @@
-from gqlib.formulas.arithmetic import *

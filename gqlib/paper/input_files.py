@@ -1,1 +1,0 @@
-from gqlib.runs.input_files import *

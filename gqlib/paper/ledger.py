@@ -1,1 +1,0 @@
-from gqlib.claims.ledger import *

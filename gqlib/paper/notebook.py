@@ -1,1 +1,0 @@
-from gqlib.notebook import *

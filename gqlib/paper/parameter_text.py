@@ -1,1 +1,0 @@
-from gqlib.runs.parameter_text import *

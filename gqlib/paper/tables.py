@@ -1,1 +1,0 @@
-from gqlib.exhibits.tables import *
