@@ -12,7 +12,6 @@ from scipy import stats
 import gqlib
 from benchmarks.peers import floor
 from gqlib.models.base import _CHUNK, Model
-from gqlib.simulators.draws import borrowed, exponentials, uniforms
 
 CHUNKS = 300
 CUSTOMERS = CHUNKS * _CHUNK
@@ -32,15 +31,10 @@ def in_chunks(work: Callable[[int], Any]) -> None:
         work(_CHUNK)
 
 
-def draw(kernel: Any, size: int) -> None:
-    with borrowed(rng) as source:
-        kernel(source, 0.0, 1.0, size)
-
-
 stages: dict[str, Callable[[], Any]] = {
     "floor": partial(floor, rng, CUSTOMERS),
-    "one exponential draw": partial(in_chunks, partial(draw, exponentials)),
-    "one uniform draw": partial(in_chunks, partial(draw, uniforms)),
+    "one exponential draw": partial(in_chunks, rng.standard_exponential),
+    "one uniform draw": partial(in_chunks, rng.random),
 }
 for name, model in MODELS.items():
     stages[f"{name}, keeping nothing"] = partial(in_chunks, model._simulator(rng).advance)

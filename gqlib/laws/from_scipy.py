@@ -222,8 +222,10 @@ class ScipyLaw(ContinuousLaw):
             draws = self.source.rvs(size=size, random_state=rng)
         else:
             draws = self.source.sample(size, rng=rng)
-        inside = np.clip(draws, self.low, self.high)
-        return inside if (np.abs(draws - inside) <= 1e-12 * self.centre).all() else None
+        outside = max(self.low - draws.min(initial=np.inf), draws.max(initial=0) - self.high)
+        if outside <= 0:
+            return draws
+        return np.clip(draws, self.low, self.high) if outside <= 1e-12 * self.centre else None
 
     @cached_property
     def _draws_fit(self) -> bool:

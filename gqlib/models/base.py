@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike
 from gqlib.numerics.accuracy import AccuracyWarning
 from gqlib.numerics.distributions import Array
 from gqlib.numerics.validation import count, shown
-from gqlib.simulators.room import Room, on_huge_pages, scratch
+from gqlib.simulators.room import Room, scratch
 
 LONGEST_RUN = 10**15
 _LONGEST_WARMUP = 10**8  # by default; a few seconds
@@ -110,7 +110,7 @@ class Model(ABC):
             """The next places in a result, so that the simulator can write straight into it."""
             start, end = filled[name], filled[name] + length
             if name not in arrays:
-                arrays[name] = on_huge_pages(size + _CHUNK, dtype)  # counts vary a little
+                arrays[name] = np.empty(size + _CHUNK, dtype)  # counts vary a little
             if end > len(arrays[name]):
                 arrays[name] = np.resize(arrays[name], 2 * end)
             return arrays[name][start:end]

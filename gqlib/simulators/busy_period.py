@@ -40,5 +40,6 @@ class BusyPeriodSimulator:
         peaks = room("peak_occupancy", periods, np.int64)
         state = (0, 1, 1, 1)
         while state[0] < periods:
-            state = _walk(self.rng, self.arriving, served, peaks, state)
+            with self.rng.bit_generator.lock:
+                state = _walk(self.rng, self.arriving, served, peaks, state)
         return {"customers_served": served, "peak_occupancy": peaks}

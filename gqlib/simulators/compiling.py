@@ -7,14 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-from llvmlite import ir
 from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-lowest_bit: Any = trailing_zeros  # the position of a word's lowest set bit, in one instruction
 _instruction: Callable[..., Any] = intrinsic
-_WORD, _WIDE = ir.IntType(64), ir.IntType(128)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -26,20 +22,14 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 @_instruction
-def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a × b + c in 128 bits, each number a pair of its high and its low word."""
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The position of a word's lowest set bit; its width if none is set."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def joined(pair: Any) -> Any:
-            high, low = (builder.zext(builder.extract_value(pair, i), _WIDE) for i in (0, 1))
-            return builder.or_(builder.shl(high, _WIDE(64)), low)
+        may_be_undefined = context.get_constant(types.boolean, False)
+        return builder.cttz(arguments[0], may_be_undefined)
 
-        a, b, c = map(joined, arguments)
-        total = builder.add(builder.mul(a, b), c)
-        words = [builder.trunc(word, _WORD) for word in (builder.lshr(total, _WIDE(64)), total)]
-        return context.make_tuple(builder, signature.return_type, words)
-
-    return a(a, a, a), build
+    return word(word), build
 
 
 @_instruction

@@ -1,11 +1,14 @@
 """Stages of parallel service behind a gate."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gqlib.simulators.compiling import kernel
-from gqlib.simulators.draws import Sampler, borrowed, exponentials
 from gqlib.simulators.room import Room, scratch
+
+Sampler = Callable[[int, np.random.Generator], NDArray]
 
 
 @kernel
@@ -49,8 +52,7 @@ class GatedInfiniteServerSimulator:
         self.state = (0.0, 0, 0.0)
 
     def advance(self, customers: int, room: Room = scratch) -> dict[str, NDArray]:
-        with borrowed(self.rng) as source:
-            gaps = exponentials(source, 0.0, 1 / self.arrival_rate, customers)
+        gaps = self.rng.exponential(1 / self.arrival_rate, customers)
         services = self.draw_services(customers, self.rng)
         sizes = room("stage_size", customers + 1, np.int64)
         durations = room("stage_duration", customers + 1, float)

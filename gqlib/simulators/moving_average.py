@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqlib.simulators.compiling import either, kernel
-from gqlib.simulators.draws import Source, borrowed, exponential
 from gqlib.simulators.room import Room, scratch
 
 _GOLDEN = (1 + 5**0.5) / 2  # inspections this many mean gaps apart never lock onto the arrivals
@@ -15,7 +14,7 @@ _GOLDEN = (1 + 5**0.5) / 2  # inspections this many mean gaps apart never lock o
 
 @kernel
 def _arrive(
-    source: Source,
+    rng: np.random.Generator,
     queue: tuple[int, float, int],
     arrivals: NDArray,
     period: float,
@@ -38,7 +37,9 @@ def _arrive(
     # The next event is unpredictable, so both kinds are written, and a 0 or a 1 picks one.
     while arrived < customers:
         # Services are memoryless, so the next departure can be drawn afresh at each event.
-        departure = now + exponential(source) * to_departure[np.uint64(min(present, servers))]
+        departure = (
+            now + rng.standard_exponential() * to_departure[np.uint64(min(present, servers))]
+        )
         next_arrival = arrivals[np.uint64(arrived)]
         arrival = next_arrival <= departure
         now = min(departure, next_arrival)
@@ -57,6 +58,15 @@ def _arrive(
         started += either(arrival, present < servers, present > servers)
         present = either(arrival, min(present + 1, capacity), present - 1)
     return (present, line[started:tail] - now, inspection - now), looks, started
+
+
+@kernel
+def exponentials(rng: np.random.Generator, size: int, loc: float, scale: float) -> NDArray:
+    """What scipy's `expon` draws, in less than half of its time."""
+    draws = np.empty(size)
+    for i in range(size):
+        draws[i] = rng.standard_exponential() * scale + loc
+    return draws
 
 
 @kernel
@@ -110,9 +120,9 @@ class MovingAverageSimulator:
         seen = room("seen_by_arrival", customers, np.int64)
         inspected = room("time_average", int(arrivals[-1] / self.period) + 4, np.int64)
         waits = room("waiting_time", customers + len(self.state[1]) + 1, float)
-        with borrowed(self.rng) as source:
+        with self.rng.bit_generator.lock:
             self.state, looks, started = _arrive(
-                source, self.queue, arrivals, self.period, self.state, (seen, inspected, waits)
+                self.rng, self.queue, arrivals, self.period, self.state, (seen, inspected, waits)
             )
         servers, _, capacity = self.queue
         onset = servers + self.order - 1 if capacity == 2**62 else 2**62

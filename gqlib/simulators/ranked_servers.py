@@ -12,7 +12,6 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from gqlib.simulators.compiling import either, kernel, lowest_bit
-from gqlib.simulators.draws import Source, borrowed
 from gqlib.simulators.room import Room, scratch
 from gqlib.simulators.tosses import BATCH, new_coin, refill
 
@@ -25,7 +24,7 @@ def _marked(bits: int, place: int, take_first: bool) -> int:
 
 @kernel
 def _search(
-    source: Source,
+    rng: np.random.Generator,
     rate: float,
     idle: tuple[NDArray, ...],
     busy: NDArray,
@@ -33,7 +32,7 @@ def _search(
     taken: NDArray,
 ) -> int:
     """Fill `taken`. `busy[:count]` lists the busy servers; `idle[0]` is the bottom level."""
-    coin, done, top = new_coin(source), 0, idle[-1][0]
+    coin, done, top = new_coin(rng), 0, idle[-1][0]
     tosses, used = np.empty(BATCH), BATCH
     departure_rate = float(count)  # kept beside `count`, since each toss would wait to convert it
     while done < len(taken):
@@ -80,6 +79,6 @@ class RankedServersSimulator:
 
     def advance(self, customers: int, room: Room = scratch) -> dict[str, NDArray]:
         taken = room("server_index", customers, np.int64)
-        with borrowed(self.rng) as source:
-            self.count = _search(source, self.rate, self.idle, self.busy, self.count, taken)
+        with self.rng.bit_generator.lock:
+            self.count = _search(self.rng, self.rate, self.idle, self.busy, self.count, taken)
         return {"server_index": taken}

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqlib.simulators.compiling import kernel, lowest_bit
-from gqlib.simulators.draws import Source, borrowed, exponential, uniform
 from gqlib.simulators.room import Room, scratch
 
 
 @kernel
 def _serve(
-    source: Source,
+    rng: np.random.Generator,
     rate: float,
     occupied: NDArray,
     since: NDArray,
@@ -29,8 +28,8 @@ def _serve(
             stations[np.uint64(done)], waits[np.uint64(done)] = 0, 0.0
             done, present = done + 1, 1
             continue
-        now += exponential(source) * mean_gap
-        arrival = int(uniform(source) < arriving)
+        now += rng.standard_exponential() * mean_gap
+        arrival = int(rng.random() < arriving)
         present += 2 * arrival - 1
         if present == 0:
             continue
@@ -59,9 +58,9 @@ class RankedStationsSimulator:
             if self.present > len(self.since):
                 self.occupied = np.pad(self.occupied, (0, len(self.occupied)))
                 self.since = np.pad(self.since, (0, len(self.since)))
-            with borrowed(self.rng) as source:
+            with self.rng.bit_generator.lock:
                 self.present, done = _serve(
-                    source,
+                    self.rng,
                     self.rate,
                     self.occupied,
                     self.since,

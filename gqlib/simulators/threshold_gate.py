@@ -1,28 +1,50 @@
 """M/M/N with a gate: customers wait outside or inside, and insiders are picked at random.
 
 `line` holds arrival times: insiders from `head` to `gate`, then outsiders up to `tail`.
-Whether the next event is an arrival is a coin toss that no processor can predict, so the loops
-do both kinds of work and let a 0 or a 1 decide which counts.
+No processor can predict whether an event is an arrival or a departure. So each event writes down
+what either would observe, and the counters move on only for the one that happened.
 """
 
+from typing import Any
+
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from gqlib.simulators.compiling import either, kernel
-from gqlib.simulators.draws import Source, borrowed, exponential
+from gqlib.simulators.compiling import kernel
 from gqlib.simulators.room import Room, scratch
-from gqlib.simulators.tosses import BATCH, new_coin, refill
+from gqlib.simulators.tosses import new_coin, toss
 
-_OPEN, _CLOSED_ON_THRESHOLD, _RECLOSED = 0, 1, 2  # closings since the line was last empty
+_OPEN, _CLOSED_ON_THRESHOLD, _RECLOSED = 0, 1, 2
+Observations = tuple[NDArray, NDArray, NDArray, NDArray]  # bunches, waits, held outside, seen busy
+
+
+@register_jitable(inline="always")
+def _until_one_waits(
+    coin: Any, offered: float, servers: int, busy: int, served: int, observations: Observations
+) -> tuple[Any, int, int]:
+    """An arrival takes a free server, and a departure frees one, until an arrival finds none."""
+    waits, seen_busy = observations[1], observations[3]
+    share = 1 / servers
+    while served < len(waits):
+        coin, u = toss(coin)
+        # u < offered / (offered + busy), arranged so that the division need not wait for `busy`.
+        arrival = busy <= int(offered * (1 - u) / (u + 1e-15))
+        waits[np.uint64(served)], seen_busy[np.uint64(served)] = 0.0, busy * share
+        if busy + arrival > servers:
+            break
+        served += arrival
+        busy += 2 * arrival - 1
+    return coin, busy, served
 
 
 @kernel
 def _serve(
-    source: Source,
+    rng: np.random.Generator,
     queue: tuple[float, int, int, float],
     line: NDArray,
     state: tuple[int, int, int, int],
-    observations: tuple[NDArray, NDArray, NDArray, NDArray],
+    observations: Observations,
 ) -> tuple[tuple[int, int, int, int], int, int]:
     """Run until there is a wait for each place in `waits`, or `line` is full.
 
@@ -30,54 +52,58 @@ def _serve(
     """
     offered, servers, threshold, mean_gap = queue
     busy, gate, tail, status = state
-    bunches, waits, held_outside, seen_busy = observations
-    customers = len(waits)
-    share, arriving = 1 / servers, offered / (offered + servers)
-    stretch, coin, now = (1 - 1e-15) / (1 - arriving), new_coin(source), 0.0
-    done = closings = head = 0
-    tosses, used = np.empty(BATCH), BATCH
-    while done < customers and tail < len(line):
-        if used == BATCH:
-            coin, used = refill(tosses, coin), 0
+    bunches, waits, held_outside, _ = observations
+    arriving = offered / (offered + servers)
+    stretch = (1 - 1e-15) / (1 - arriving)  # spreads the tosses from `arriving` on over [0, 1)
+    coin, now = new_coin(rng), 0.0
+    served = closings = head = 0
+
+    while served < len(waits) and tail < len(line):
         if head == tail:  # nobody waits, so the clock does not matter
-            head, tail, line[0], now = 0, 0, 0.0, 0.0
-            while done < customers and used < BATCH:
-                u, used = tosses[np.uint64(used)], used + 1
-                # u < offered/(offered + busy), arranged so that the slow part need not wait for busy.
-                arrival = int(busy <= int(offered * (1 - u) / (u + 1e-15)))
-                waits[np.uint64(done)], seen_busy[np.uint64(done)] = 0.0, busy * share
-                if busy + arrival > servers:
-                    tail = 1
-                    break
-                done += arrival
-                busy += 2 * arrival - 1
-            gate, status = tail, _OPEN
-            if tail == threshold:  # a threshold of 1 closes the gate at once
-                bunches[closings], closings, status = tail, closings + 1, _CLOSED_ON_THRESHOLD
-            continue
-        # So many events cannot overrun an array, which spares three tests in each.
-        last = used + min(customers - done, len(line) - tail, BATCH - used)
-        while used < last:
-            now += exponential(source) * mean_gap
-            u, used = tosses[np.uint64(used)], used + 1
-            departure = int(u >= arriving)
-            # What is left of the toss picks an insider. For an arrival nothing moves.
-            chosen = np.uint64(head + int(max(u - arriving, 0.0) * stretch * (gate - head)))
-            line[np.uint64(tail)] = now
-            waits[np.uint64(done)] = now - line[chosen]
-            held_outside[np.uint64(done)] = status >= _RECLOSED
-            line[chosen] = line[np.uint64(head)]
-            done, head, tail = done + departure, head + departure, tail + 1 - departure
-            if head == tail:
+            coin, busy, served = _until_one_waits(
+                coin, offered, servers, busy, served, observations
+            )
+            if served == len(waits):
                 break
-            # A bunch is shut in when the one before has gone, or on reaching the threshold.
-            closes = (head == gate) | ((status == _OPEN) & (tail - head == threshold))
-            gate = either(closes | (status == _OPEN), tail, gate)
-            bunches[np.uint64(closings)] = tail - head
-            closings, status = closings + closes, status + closes
+            head, gate, tail, status = 0, 1, 1, _OPEN
+            line[0] = now = 0.0
+        else:
+            is_open = status == _OPEN
+            for _event in range(
+                min(len(waits) - served, len(line) - tail)
+            ):  # events that surely fit
+                now += rng.standard_exponential() * mean_gap
+                coin, u = toss(coin)
+                arrival, departure = u < arriving, u >= arriving
+
+                # A departure frees a server, who picks an insider by what is left of the toss.
+                picked = np.uint64(head + int(max(u - arriving, 0.0) * stretch * (gate - head)))
+                waits[np.uint64(served)] = now - line[picked]
+                held_outside[np.uint64(served)] = status == _RECLOSED
+                line[picked] = line[np.uint64(head)]
+                served += departure
+                head += departure
+
+                # An arrival joins the end of the line, which is inside if the gate is open.
+                line[np.uint64(tail)] = now
+                tail += arrival
+                gate += arrival & is_open
+
+                if (head == gate) | (is_open & (gate - head == threshold)):
+                    break
+
+        # The gate shuts a bunch in when the threshold is reached, or the bunch before has gone.
+        if status == _OPEN and gate - head == threshold:
+            status = _CLOSED_ON_THRESHOLD
+        elif head == gate and gate < tail:
+            status, gate = _RECLOSED, tail
+        else:
+            continue
+        bunches[closings] = gate - head
+        closings += 1
+
     line[: tail - head] = line[head:tail] - now
-    state = busy, gate - head, tail - head, status
-    return state, done, closings
+    return (busy, gate - head, tail - head, status), served, closings
 
 
 class ThresholdGateSimulator:
@@ -99,9 +125,13 @@ class ThresholdGateSimulator:
         held_outside = room("prob_gate_closed", customers, bool)
         seen_busy = room("load", customers, np.float32)
         held_outside[:], seen_busy[:] = False, 1  # the kernel need not write these values
-        with borrowed(self.rng) as source:
+        with self.rng.bit_generator.lock:
             self.state, done, closings = _serve(
-                source, self.queue, self.line, self.state, (bunches, waits, held_outside, seen_busy)
+                self.rng,
+                self.queue,
+                self.line,
+                self.state,
+                (bunches, waits, held_outside, seen_busy),
             )
         # Poisson arrivals see time averages, so what they find estimates shares of time.
         observed = {

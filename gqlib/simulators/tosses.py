@@ -11,14 +11,12 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from gqlib.simulators.draws import Source, uniform
-
 BATCH = 512  # small enough to stay in the fastest cache
 
 
 @register_jitable
-def new_coin(rng: Source) -> Any:
-    return np.uint64(uniform(rng) * 2.0**53) << np.uint64(11) | np.uint64(uniform(rng) * 2048)
+def new_coin(rng: np.random.Generator) -> Any:
+    return np.uint64(rng.random() * 2.0**53) << np.uint64(11) | np.uint64(rng.random() * 2048)
 
 
 @register_jitable(inline="always")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -29,6 +30,15 @@ def test_a_seed_repeats_and_a_generator_moves_on():
     assert np.array_equal(first, second)
     rng = np.random.default_rng(5)
     assert not np.array_equal(*(QUEUE.simulate(1000, rng=rng).waiting_time for _ in range(2)))
+
+
+def test_threads_that_share_a_generator_lose_no_draw():
+    def run(rng):
+        return QUEUE.simulate(30_000, rng=rng, warmup=0).waiting_time.sum()
+
+    in_turn, shared = np.random.default_rng(1), np.random.default_rng(1)
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(run, [shared] * 40)) == sorted(map(run, [in_turn] * 40))
 
 
 @pytest.mark.parametrize(
@@ -70,7 +80,7 @@ def test_replicate_keeps_only_summaries():
 def test_no_kernel_reads_out_of_bounds(tmp_path):
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-c", EVERY_KERNEL], env=environment, check=True)
-    assert len(list(tmp_path.rglob("*.nbi"))) == 10  # and each one is cached
+    assert len(list(tmp_path.rglob("*.nbi"))) == 9  # and each one is cached
 
 
 def test_kernels_run_where_no_cache_can_be_written():

@@ -232,11 +232,9 @@ class GatedInfiniteServerQueue(Model):
         return GateWait(self._chain)
 
     def _simulator(self, rng: np.random.Generator) -> Simulator:
-        from gqlib.simulators.draws import sampler
         from gqlib.simulators.gated_infinite_server import GatedInfiniteServerSimulator
 
-        draw = sampler(self.service, self._law.sample)
-        return GatedInfiniteServerSimulator(self.arrival_rate, draw, rng)
+        return GatedInfiniteServerSimulator(self.arrival_rate, self._law.sample, rng)
 
     def _warmup(self) -> float:
         return 1000 + 30 * self._typical

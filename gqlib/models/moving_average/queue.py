@@ -9,9 +9,9 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
-from gqlib.laws import as_law
+from gqlib.laws import arguments, as_law
 from gqlib.models.base import Model, Simulator
 from gqlib.models.moving_average.departures import Departures
 from gqlib.models.moving_average.input import MovingAverageInput, Weight, checked_weights
@@ -266,14 +266,20 @@ class MovingAverageQueue(Model):
         """The share of arrivals who are lost."""
         return float(self.seen_by_arrival.pmf(self.capacity)) if self.capacity else 0.0
 
+    def _innovations(self, size: int, rng: np.random.Generator) -> Array:
+        from gqlib.simulators.moving_average import exponentials
+
+        if type(getattr(self.innovation, "dist", None)) is not type(stats.expon):
+            return self._input.law.sample(size, rng)
+        loc, scale = map(float, arguments(self.innovation).values())
+        with rng.bit_generator.lock:
+            return exponentials(rng, size, loc, scale)
+
     def _simulator(self, rng: np.random.Generator) -> Simulator:
-        from gqlib.simulators.draws import sampler
         from gqlib.simulators.moving_average import MovingAverageSimulator
 
-        draw_innovations = sampler(self.innovation, self._input.law.sample)
-
         def draw_pieces(size: int) -> Array:
-            u = draw_innovations(size, rng)
+            u = self._innovations(size, rng)
             if self._input.linear:  # in one array, where `pieces` would make one for each weight
                 return np.multiply.outer(np.array(self.weights), u)
             return self._input.pieces(u)
