@@ -4,16 +4,20 @@ BIN := .venv/bin
 # Work runs side by side in processes, so threads in each would only compete.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: all test update lab site site-test pdf pdf-test families bench mutate help
+.PHONY: all test test-all update lab site site-test pdf pdf-test families bench mutate help
 
 all: .venv/dev.installed ## Run every notebook into build/<paper>/ and refresh figures/
 	@$(BIN)/python -m tools.build
 
-test: .venv/dev.installed ## Lint, type-check, test, rerun the notebooks and compare stored outputs
+test: .venv/dev.installed .venv/lint.installed ## Lint, type-check, run the unit tests, and compare the notebooks' stored outputs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check --quiet .
+	$(BIN)/lint-imports --no-logo --no-cache
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not slow"
+
+test-all: test mutate site-test pdf-test ## All tests, with the reruns and the releases' notebooks; needs Chromium and LaTeX
+	$(BIN)/pytest -q -n auto -m slow
 
 update: .venv/dev.installed ## Store fresh outputs in the notebooks; rewrite the errata, gallery and counts
 	@$(BIN)/python -m tools.build --store

@@ -69,7 +69,19 @@ def _injected_names(namespace: dict[str, Any]) -> list[str]:
 class Paper(Claims):
     """One run of one paper. Nothing is written until `finish`.
 
-    `namespace` is the notebook's `globals()`, from which the parameters are read and checked.
+    Parameters
+    ----------
+    name : str
+        The paper's name, as `gqlib list` shows it.
+    namespace : dict
+        The notebook's `globals()`, from which the parameters are read and checked.
+
+    Attributes
+    ----------
+    parameters : SimpleNamespace
+        The checked values.
+    models : dict
+        The paper's queues at those values.
     """
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
@@ -116,9 +128,25 @@ class Paper(Claims):
         chart: dict[str, Any] | None = None,
         **layout: Any,
     ) -> Iterator[figures.Plot]:
-        """Draw a figure in the run's style. `alt` states its finding for those who cannot see it.
+        """Draw a figure in the run's style, and keep it with its data.
 
-        The picture that opens a notebook is attached there, and is drawn with `shown=False`.
+        Parameters
+        ----------
+        id, caption : str
+            Its files' name, and the text under it.
+        alt : str
+            Its finding, for those who cannot see it.
+        shown : bool
+            False for the picture that opens a notebook, which is attached there.
+        chart : dict, optional
+            The version with sliders, as `explore` makes it.
+        **layout
+            `height`, as a multiple of the style's; the number of `panels`; the data's `digits`.
+
+        Yields
+        ------
+        Plot
+            The figure in the making.
         """
         self.exhibits["Figure", id] = caption
         with matplotlib.style.context(styles.layers(self.parameters.figure_style)):
@@ -145,7 +173,16 @@ class Paper(Claims):
             show(f"**{heading(id, 'Figure')}.** {with_links(caption, self.claims)}")
 
     def explore(self, id: str, caption: str, *, alt: str, **picture: Any) -> None:
-        """Show a picture with sliders. Where they cannot move, it is a figure like any other."""
+        """Show a picture with sliders. Where they cannot move, it is a figure like any other.
+
+        Parameters
+        ----------
+        id, caption, alt : str
+            As for `figure`.
+        **picture
+            `curves`, a function of the `sliders`' values; `x_label`, `y_label` and `y_range`; and
+            whether the axis is `log`, and the curves are `points`.
+        """
         explorer = sliders.Explorer(**picture)
         starts = (f"{slider.label} = {slider.start:g}" for slider in explorer.sliders.values())
         caption += f" The picture starts at {' and '.join(starts)}."
@@ -156,7 +193,17 @@ class Paper(Claims):
     def table(
         self, id: str, caption: str, header: Sequence[str], rows: Sequence[Sequence[Any]]
     ) -> None:
-        """Show a table, and keep it as CSV and TeX."""
+        """Show a table, and keep it as CSV and TeX.
+
+        Parameters
+        ----------
+        id, caption : str
+            Its files' name, and the text above it.
+        header : sequence of str
+            The columns' names.
+        rows : sequence of sequences
+            The cells. One that is `Marked` stands out.
+        """
         self.exhibits["Table", id] = caption
         if not self._is_wanted(id):
             return
@@ -177,12 +224,26 @@ class Paper(Claims):
 
     @staticmethod
     def estimate(samples: ArrayLike, scale: float = 1.0) -> Estimate:
-        """`gqlib.estimate` for a figure, which leaves out unreliable points instead of warning."""
+        """`gqlib.estimate` for a figure, which leaves out unreliable points instead of warning.
+
+        Parameters
+        ----------
+        samples : array_like
+            The observations, in their order.
+        scale : float
+            Multiplies the estimate and its interval.
+        """
         found = quiet_estimate(samples)
         return Estimate(found.mean * scale, found.low * scale, found.high * scale, found.reliable)
 
     def compare(self, **runs: Any) -> None:
-        """Tabulate the exact results at the user's parameters beside a simulation of each model."""
+        """Tabulate the exact results at the user's parameters beside a simulation of each model.
+
+        Parameters
+        ----------
+        **runs
+            What `simulate` gave, under each model's name in `models`.
+        """
         rows = results.comparison(self._spec, self.models, runs)
         caption = (
             f"Exact results beside {self.sample}. About one interval in twenty should miss. "

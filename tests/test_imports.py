@@ -1,6 +1,6 @@
-"""Imports point one way, and `import gqlib` stays light."""
+"""What import-linter cannot see: private names, the names of papers, and what loads at the start."""
 
-import re
+import ast
 import subprocess
 import sys
 from pathlib import Path
@@ -9,30 +9,42 @@ import pytest
 
 from gqlib.catalog import PAPERS
 
-PACKAGE = Path(__file__).parents[1] / "gqlib"
-MAY_IMPORT = {
-    "numerics": set(),
-    "simulators": set(),
-    "formulas": set(),
-    "models": {"numerics", "simulators"},
-    "exhibits": {"numerics"},
-    "claims": {"numerics", "formulas", "exhibits"},
-    "catalog": {"numerics", "models"},
-    "runs": {"numerics", "models", "exhibits", "catalog"},
-}
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "gqlib"
+FOLDERS = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+INTERNALS = ("numba.core", "numba.cpython", "numba.np")  # private, though they have no underscore
 
 
 def source(folder):
     return "".join(path.read_text(encoding="utf-8") for path in (PACKAGE / folder).rglob("*.py"))
 
 
-@pytest.mark.parametrize("folder", MAY_IMPORT)
-def test_imports_point_one_way(folder):
-    imported = re.findall(r"(?m)^ *(?:from|import) gqlib(?:\.| import )(\w+)", source(folder))
-    assert set(imported) <= MAY_IMPORT[folder] | {folder}
+def imported_names(code):
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            module = getattr(node, "module", None)
+            yield from (f"{module}.{item.name}" if module else item.name for item in node.names)
 
 
-@pytest.mark.parametrize("folder", sorted(MAY_IMPORT.keys() - {"catalog"}))
+def is_foreign_and_private(name):
+    parts = name.split(".")
+    is_private = any(part[0] == "_" and not part.endswith("__") for part in parts)
+    return parts[0] not in ("gqlib", "tests") and (is_private or name.startswith(INTERNALS))
+
+
+def test_a_private_import_is_recognised():
+    code = "from scipy.stats._distr_params import a; import numba.cpython.unsafe; import os.path"
+    assert list(map(is_foreign_and_private, imported_names(code))) == [True, True, False]
+
+
+@pytest.mark.parametrize("folder", ["gqlib", "tools", "benchmarks", "tests"])
+def test_no_private_name_of_another_library_is_imported(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        names = imported_names(path.read_text(encoding="utf-8"))
+        assert list(filter(is_foreign_and_private, names)) == [], path
+
+
+@pytest.mark.parametrize("folder", sorted(FOLDERS - {"catalog"}))
 def test_only_the_catalog_names_a_paper(folder):
     assert [paper for paper in PAPERS if paper in source(folder).lower()] == []
 

@@ -1,5 +1,5 @@
 project = "gqlib"
-extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc"]
+extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["extra", ".trees"]
 default_role = "code"
 

@@ -18,10 +18,21 @@ from gqlib.numerics.estimates import Estimate
 
 # Three 95% half-widths: by Student's law, a true claim fails about once in 25,000 seeds.
 HALF_WIDTHS = 3
-# A ratio is bounded if it, or the step it takes, shrinks by this factor each time.
-# Growth like a logarithm keeps its steps, and growth like a power lengthens them.
+
+# What an O-term means. Along the limit, the residual over the O-term's size is a ratio that must
+# stay bounded. It counts as bounded if it, or the step that it takes, shrinks by `_SHRINK` each
+# time. Growth like a logarithm keeps its steps, and growth like a power lengthens them.
 _SHRINK = 0.8
-_ROUNDING = 1e-13
+_LEVEL = 1e-3  # a step of this share of the ratio is too small to count as growth
+_MOST_NOISE = 0.05  # if rounding is more of the ratio than this, the check cannot tell
+_FALLING = 0.95  # a remainder is small if its last step shrinks it so; 1/log falls slowly
+
+_FLOAT_ROUNDING = 1e-13  # relative, in a side that is worked out in floats
+_LOST_DIGITS = 8  # and in one that is worked out to `digits`
+_ORDER_DIGITS = 120  # for an O-term's size, which is a tiny difference
+_LEAST_DIGITS = 60  # for comparing two sides
+_TELLING = 1e-6  # a value this far from 0 and from 1 is worth showing
+
 INEQUALITIES = ("<", "<=", ">", ">=")
 
 
@@ -129,6 +140,16 @@ def _links(statement: Statement) -> Iterator[tuple[sp.Expr, str, sp.Expr]]:
         yield statement.relation.sides[-1], "=", syntax.expression(options.derived)
 
 
+def _is_bounded(ratios: list[float], noise: float) -> bool:
+    """Whether the last three ratios settle on a value, or fall towards zero."""
+    steps = list(itertools.pairwise(ratios[-3:]))
+    before, last = (abs(b - a) for a, b in steps)
+    allowed = _SHRINK * before + 2 * noise + _LEVEL * abs(ratios[-2])
+    settles = last < np.inf and last <= allowed
+    falls = all(a and 0 < b / a < _SHRINK for a, b in steps)
+    return settles or falls
+
+
 class _Test:
     """One comparison of two sides."""
 
@@ -140,12 +161,11 @@ class _Test:
         self.left = Evaluator(_orders(left, -1), names, options.digits, options.nodes)
         self.right = Evaluator(_orders(right, None), names, options.digits, options.nodes)
         count = sum(syntax.head(part) == "O" for part in syntax.walk(right))
-        # An O-term's size is what it adds to the right side. That is a tiny difference, so it
-        # takes many digits, and summands without an O-term are left out of it.
+        # An O-term's size is what it adds to the right side. Summands without one are left out.
         summands = right.args if syntax.head(right) == "Add" else [right]
         sized = sp.Add(0, *filter(has_order, summands), evaluate=False)
-        self.terms = [Evaluator(_orders(sized, i), names, 120) for i in range(count)]
-        self.base = Evaluator(_orders(sized, None), names, 120)
+        self.terms = [Evaluator(_orders(sized, i), names, _ORDER_DIGITS) for i in range(count)]
+        self.base = Evaluator(_orders(sized, None), names, _ORDER_DIGITS)
 
     def _along(self, point: Point) -> Iterator[list[Point]]:
         """For each step of the limit, the points over which the claim is uniform."""
@@ -169,7 +189,8 @@ class _Test:
         if not scale:
             raise NoValueError("its O-term is zero")
         residual = {"=": a - b, "<=": max(a - b, 0), ">=": max(b - a, 0)}[self.link]
-        rounding = mp.mpf(10) ** (8 - self.options.digits) if self.options.digits else _ROUNDING
+        digits = self.options.digits
+        rounding = mp.mpf(10) ** (_LOST_DIGITS - digits) if digits else _FLOAT_ROUNDING
         noise = rounding * max(abs(a), abs(b)) + self.options.atol
         return float(residual / scale), float(noise / scale)
 
@@ -184,11 +205,8 @@ class _Test:
             noise = max(noises)
             worst = self.seen[int(np.argmax(np.abs(values))) - len(values)]
         self.seen[earlier:] = [worst]  # the last step is the one to show
-        steps = list(itertools.pairwise(ratios[-3:]))
-        before, last = (abs(b - a) for a, b in steps)
-        settles = last < np.inf and last <= _SHRINK * before + 2 * noise + 1e-3 * abs(ratios[-2])
-        if settles or all(a and 0 < b / a < _SHRINK for a, b in steps):
-            if noise > 0.05 * max(1, abs(ratios[-1])):
+        if _is_bounded(ratios, noise):
+            if noise > _MOST_NOISE * max(1, abs(ratios[-1])):
                 raise InconclusiveError("rounding hides the remainder; ask for more digits")
             return None
         shown = ", ".join(f"{ratio:.3g}" for ratio in ratios[-3:])
@@ -218,7 +236,7 @@ def _sample(tests: list[_Test], options: Options) -> Sample:
     """The first point at which the sides are neither 0 nor 1, if there is one."""
 
     def telling(value: Any) -> bool:
-        return bool(size(value) > max(1e-6, 1e4 * options.atol) and size(value - 1) > 1e-6)
+        return bool(size(value) > max(_TELLING, 1e4 * options.atol) and size(value - 1) > _TELLING)
 
     # Along a limit, an O-term keeps only its last step, and every side must be shown there.
     seen = [
@@ -245,7 +263,7 @@ def examine(statement: Statement, names: Notation) -> Failure | Sample:
     """Test a statement. A wrong value outranks a missing one."""
     options, missing = statement.options, None
     tests = [_Test(*link, options, names) for link in _links(statement)]
-    with mp.workdps(max(options.digits or 0, 60)):
+    with mp.workdps(max(options.digits or 0, _LEAST_DIGITS)):
         for test in tests:
             for point in statement.points:
                 try:
@@ -277,7 +295,7 @@ def require_small_remainder(statement: Statement, names: Notation) -> None:
     )
     for point in statement.points:
         before, after = (share({**point, options.limit.symbol: v}) for v in options.limit.via[-2:])
-        if not abs(after) < 0.95 * abs(before):  # 1/log falls slowly
+        if not abs(after) < _FALLING * abs(before):
             raise InconclusiveError(f"the remainder {options.remainder} is not small")
 
 

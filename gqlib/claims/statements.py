@@ -15,7 +15,17 @@ from gqlib.formulas.notation import Notation
 
 @dataclass(frozen=True)
 class Approach:
-    """A limit: `symbol` tends `to` a value, sampled `via` points in geometric progression."""
+    """A limit, along which a claim is tested.
+
+    Parameters
+    ----------
+    symbol : str
+        The symbol that moves.
+    to : float
+        The value to which it tends, which may be infinite.
+    via : sequence of float
+        Three or more of its values, in geometric progression.
+    """
 
     symbol: str
     to: float
@@ -57,7 +67,15 @@ class Part:
 
 
 def part(text: str, **settings: Any) -> Part:
-    """One of a claim's formulas, with options or points that the others do not share."""
+    """One of a claim's formulas, with options or points that the others do not share.
+
+    Parameters
+    ----------
+    text : str
+        The formula.
+    **settings
+        As for `Paper.check`. They override the claim's.
+    """
     return Part(text, settings)
 
 

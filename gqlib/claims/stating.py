@@ -1,14 +1,13 @@
 """The calls with which a notebook names its quantities and states its claims."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from IPython.display import display
 
-from gqlib.claims import page, typesetting
+from gqlib.claims import page, sentence_first, typesetting
 from gqlib.claims.claim import Claim, in_words, title, with_links
 from gqlib.claims.judging import judge
 from gqlib.claims.sides import Side, Stated
@@ -34,29 +33,21 @@ def _parts(formulas: Formulas) -> list[Part]:
     return [replace(part, text=" ".join(part.text.split())) for part in parts]
 
 
-def _split_off_sentence(id: str, given: Sequence[Any]) -> tuple[str | None, list[Part]]:
-    """The first release put an introducing sentence before a claim's formulas."""
-    if not given:
-        raise ValueError(f"{id} needs a formula")
-    if len(given) == 1:
-        return None, _parts(given[0])
-    try:
-        syntax.relation(given[0])
-    except (SyntaxError, ValueError, KeyError):
-        return given[0], _parts(given[1:])
-    warnings.warn(
-        f"{id} shows {given[0]!r} as a sentence; put several formulas in a list", stacklevel=4
-    )
-    return given[0], _parts(given[1:])
+@dataclass(frozen=True)
+class _Correction:
+    """What `misprint` and `error` are told of a fault."""
 
+    fix: Mapping[str, str]
+    fix_where: str | None
+    witness: Mapping[str, Any] | None
 
-def _corrected(id: str, parts: list[Part], fix: Mapping[str, str]) -> list[Part]:
-    for text, new in fix.items():
-        old = " ".join(f"<{text}>".split())[1:-1]  # keeps a space at either end
-        if not any(old in part.text for part in parts):
-            raise ValueError(f"{id} has no {text!r} to correct")
-        parts = [replace(part, text=part.text.replace(old, new)) for part in parts]
-    return parts
+    def applied(self, id: str, parts: list[Part]) -> list[Part]:
+        for text, new in self.fix.items():
+            old = " ".join(f"<{text}>".split())[1:-1]  # keeps a space at either end
+            if not any(old in part.text for part in parts):
+                raise ValueError(f"{id} has no {text!r} to correct")
+            parts = [replace(part, text=part.text.replace(old, new)) for part in parts]
+        return parts
 
 
 def _choice(name: str, value: str | None, choices: tuple[str, ...]) -> None:
@@ -85,7 +76,14 @@ class Claims:
     # Notation
 
     def points(self, **values: Any) -> None:
-        """Set the values that symbols take in later checks, unless a check gives its own."""
+        """Set the values that symbols take in later checks, unless a check gives its own.
+
+        Parameters
+        ----------
+        **values : list
+            The values of each symbol, which are crossed. `cases` lists dictionaries of values that
+            belong together.
+        """
         self._grid |= values
 
     def routes(
@@ -93,8 +91,14 @@ class Claims:
     ) -> Callable[..., Any]:
         """A decorator factory: `@route(latex)` makes a function a name in formulas.
 
-        `source` says in words where its values come from, and `rules` that they come from the
-        queue's operating rules.
+        Parameters
+        ----------
+        source : str
+            Where the function's values come from, in words.
+        precise : bool
+            Whether it takes and gives mpmath's numbers, for checks with `digits`.
+        rules : bool
+            Whether its values come from the queue's operating rules.
         """
 
         def route(latex: str) -> Callable[..., Any]:
@@ -109,7 +113,14 @@ class Claims:
     def let(self, latex: str, definition: str, side: Side | None = None) -> None:
         """Introduce a shorthand, such as `let("C(#1)", "C(x) = (1 - exp(-x))/x")`.
 
-        To name one side of an earlier claim, write `let("C(#1)", "C(x)", claim.right)`.
+        Parameters
+        ----------
+        latex : str
+            How it is typeset; #1 stands for its first argument.
+        definition : str
+            An equation, or with `side` its left side alone.
+        side : Side, optional
+            One side of an earlier claim, as in `let("C(#1)", "C(x)", claim.right)`.
         """
         if side is None:
             relation = syntax.relation(definition)
@@ -118,16 +129,25 @@ class Claims:
         self.notation.add_shorthand(relation, latex)
 
     def function(self, text: str, digits: int | None = None) -> Callable[..., float]:
-        """A formula as a Python function of keyword arguments, for figures and tables."""
+        """A formula as a Python function of keyword arguments, for figures and tables.
+
+        Parameters
+        ----------
+        text : str
+            An expression, which may use routes and shorthands.
+        digits : int, optional
+            Work with so many digits, and not in floats.
+        """
         evaluate = Evaluator(syntax.expression(text), self.notation, digits)
         return lambda **point: float(evaluate(point))
 
     # Claims
 
+    @sentence_first.before_definitions
     def define(
         self,
         id: str,
-        *definitions: Any,
+        *definitions: tuple[str, str],
         latex: str | None = None,
         form: str | None = None,
         given: str | None = None,
@@ -137,9 +157,16 @@ class Claims:
         """Record notation or rules, which have nothing to test. Each definition is as for `let`.
 
         With no definition and no `latex`, it only marks the place where the prose gives one.
+
+        Parameters
+        ----------
+        id : str
+            The claim's name in the ledger and on the page, such as "eq-2".
+        *definitions : tuple of str
+            Pairs of LaTeX and an equation.
+        latex, form, given, about, says : str, optional
+            As for `check`.
         """
-        if definitions and isinstance(definitions[0], str):  # as the first release wrote it
-            says, definitions = definitions[0], definitions[1:]
         statements = []
         for name, definition in definitions:
             self.let(name, definition)
@@ -153,21 +180,64 @@ class Claims:
             claim.form = _form(form, latex) if claim.printed else "ours"
         return self._enter(claim, statements, statements, says)
 
-    def check(self, id: str, *formulas: Formulas, **settings: Any) -> Stated:
-        """Test a formula, or a list of them, that should hold."""
+    @sentence_first.before_formulas
+    def check(self, id: str, formulas: Formulas, **settings: Any) -> Stated:
+        """Test a formula, or a list of them, that should hold.
+
+        Parameters
+        ----------
+        id : str
+            The claim's name in the ledger and on the page, such as "eq-2".
+        formulas : str, Part, or a list of them
+            Each is a chain of equations, inequalities or limits.
+        **settings
+            The options that `docs/claims.md` lists, and a list of values for any symbol.
+
+        Returns
+        -------
+        Stated
+            The claim, whose sides can be called and turned into sympy.
+
+        Raises
+        ------
+        ClaimError
+            If it fails, or its check cannot tell.
+        """
         return self._state(id, "holds", formulas, **settings)
 
-    def illegible(self, id: str, *formulas: Formulas, why: str, **settings: Any) -> Stated:
-        """Test our own derivation of something that our copy of the paper lost."""
+    @sentence_first.before_formulas
+    def illegible(self, id: str, formulas: Formulas, *, why: str, **settings: Any) -> Stated:
+        """Test our own derivation of something that our copy of the paper lost.
+
+        Parameters
+        ----------
+        id, formulas, **settings
+            As for `check`.
+        why : str
+            What was lost, and how we recovered it.
+        """
         return self._state(
             id, "illegible", formulas, why=why, form="ours", doubt="copy", **settings
         )
 
-    def misprint(self, id: str, *formulas: Formulas, why: str, **settings: Any) -> Stated:
-        """Test a slip of the pen: it must fail as printed, and pass after `fix`."""
+    @sentence_first.before_formulas
+    def misprint(self, id: str, formulas: Formulas, *, why: str, **settings: Any) -> Stated:
+        """Test a slip of the pen: it must fail as printed, and pass once it is corrected.
+
+        Parameters
+        ----------
+        id, formulas
+            As for `check`, with the formulas as they were printed.
+        why : str
+            What is wrong, and what follows from it.
+        **settings
+            As for `check`. `fix` maps printed text to right text, `fix_where` limits where the
+            correction holds, and `witness` is the point at which to show the fault.
+        """
         return self._state(id, "misprint", formulas, why=why, **settings)
 
-    def error(self, id: str, *formulas: Formulas, why: str, **settings: Any) -> Stated:
+    @sentence_first.before_formulas
+    def error(self, id: str, formulas: Formulas, *, why: str, **settings: Any) -> Stated:
         """As `misprint`, for a statement that is wrong as its author meant it."""
         return self._state(id, "error", formulas, why=why, **settings)
 
@@ -182,64 +252,71 @@ class Claims:
             self._folded = None
         show(page.fold(summary, blocks))
 
-    def _statements(self, parts: Sequence[Part], settings: dict[str, Any]) -> list[Statement]:
-        return [build(p.text, settings | p.settings, self._grid, self.notation) for p in parts]
+    def _statements(self, parts: Sequence[Part], settings: Mapping[str, Any]) -> list[Statement]:
+        return [build(p.text, {**settings, **p.settings}, self._grid, self.notation) for p in parts]
 
     def _faulty(
-        self, id: str, parts: list[Part], settings: dict[str, Any]
+        self, id: str, parts: list[Part], correction: _Correction, settings: Mapping[str, Any]
     ) -> tuple[list[Statement], list[Statement]]:
-        """A fault's statements, as printed and as corrected. Takes its own options from `settings`."""
-        fix, witness = settings.pop("fix", {}), settings.pop("witness", None)
-        fix_where = settings.pop("fix_where", None)
-        corrected = _corrected(id, parts, fix)
-        # The printed form borrows its points, since it may use a symbol that nothing fixes.
+        """A fault's statements, as printed and as corrected."""
+        corrected = correction.applied(id, parts)
         statements = self._statements(corrected, settings)
-        printed = [
-            replace(
-                statement,
-                relation=syntax.relation(part.text),
-                points=({**statement.points[0], **witness},) if witness else statement.points,
-            )
-            for part, statement in zip(parts, statements, strict=True)
-        ]
-        if fix_where:
-            statements = self._statements(corrected, settings | {"where": fix_where})
+
+        # The printed form borrows its points, since it may use a symbol that nothing fixes.
+        printed = []
+        for part, statement in zip(parts, statements, strict=True):
+            points = statement.points
+            if correction.witness:
+                points = ({**points[0], **correction.witness},)
+            printed.append(replace(statement, relation=syntax.relation(part.text), points=points))
+
+        if correction.fix_where:
+            statements = self._statements(corrected, {**settings, "where": correction.fix_where})
         return printed, statements
 
     def _state(
         self,
         id: str,
         verdict: str,
-        formulas: Sequence[Formulas],
+        formulas: Formulas,
         *,
-        latex: str | None = None,
-        latex_fix: Mapping[str, str] | None = None,
         also: Formulas = (),
-        form: str | None = None,
-        doubt: str = "",
+        # What is said of the claim.
         about: str = "",
+        says: str | None = None,
         why: str = "",
         inherits: str = "",
+        doubt: str = "",
+        # How it is shown.
+        form: str | None = None,
+        latex: str | None = None,
+        latex_fix: Mapping[str, str] | None = None,
         folded: bool = False,
+        # How a fault is corrected.
+        fix: Mapping[str, str] | None = None,
+        fix_where: str | None = None,
+        witness: Mapping[str, Any] | None = None,
+        # How it is tested, and at which points. These are only read.
         **settings: Any,
     ) -> Stated:
         _choice("basis", settings.get("basis"), ("algebra",))
         _choice("doubt", doubt, ("copy",))
-        sentence, parts = _split_off_sentence(id, formulas)
-        claim = Claim(id, verdict, sentence or about or in_words(id))
-        claim.why, claim.inherits, claim.doubt = " ".join(why.split()), inherits, doubt
         if folded and verdict != "holds":
             raise ValueError(f"{id} is marked '{verdict}', and only what holds may be folded")
+        claim = Claim(id, verdict, says or about or in_words(id))
+        claim.why, claim.inherits, claim.doubt = " ".join(why.split()), inherits, doubt
 
         if claim.is_fault:
-            printed, statements = self._faulty(id, parts, settings)
+            correction = _Correction(fix or {}, fix_where, witness)
+            printed, statements = self._faulty(id, _parts(formulas), correction, settings)
         else:
-            printed = statements = self._statements(parts, settings)
+            printed = statements = self._statements(_parts(formulas), settings)
         if not self._checked:
             return Stated(id, statements, printed, self.notation, lambda: None)
+
         extras = self._statements(_parts(also), settings)
         claim.statements = [*statements, *extras]
-        if sentence is None:  # the first release's calls do not say what these are
+        if says is None:  # a claim that opens with its own sentence does not say what these are
             meets_rules = any(s.meets_rules(self.notation) for s in claim.statements)
             claim.form = _form(form, latex)
             claim.basis = "rules" if meets_rules else "algebra"
@@ -247,7 +324,7 @@ class Claims:
 
         typesetting.set_displays(claim, printed, latex, latex_fix or {}, self.notation)
         more = [typesetting.typeset(statement, self.notation) for statement in extras]
-        return self._enter(claim, statements, printed, sentence, also=more, folded=folded)
+        return self._enter(claim, statements, printed, says, also=more, folded=folded)
 
     def _cite(self, id: str) -> str:
         """How the text refers to an earlier claim."""

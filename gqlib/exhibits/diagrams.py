@@ -20,7 +20,23 @@ def draw(
     directed: bool = True,
     margin: tuple[float, float] = (0.45, 0.5),
 ) -> None:
-    """Draw `nodes`, and `links` as (from, to, label). A node labelled "..." has no outline."""
+    """Draw a diagram of states, or a graph.
+
+    Parameters
+    ----------
+    plot : Plot
+        What `Paper.figure` gives.
+    nodes : mapping
+        Each node's (x, y, label). One labelled "..." has no outline.
+    links : iterable
+        Each as (from, to, label).
+    shaded : iterable
+        The nodes to fill.
+    directed : bool
+        Whether links are arrows.
+    margin : tuple of float
+        The space around the nodes, across and up.
+    """
     ax, dark, links, boxes = plot.ax, set(shaded), list(links), {}
     for key, (x, y, label) in nodes.items():
         outline = {"boxstyle": "round,pad=0.3", "edgecolor": "none" if label == "..." else plot.ink}

@@ -19,7 +19,17 @@ _SHAPES = {"o": "circle", "s": "square", "^": "triangle-up", "D": "diamond"}
 
 @dataclass(frozen=True)
 class Slider:
-    """Runs from `first` to `last` by `step`. The still picture shows it at `start`."""
+    """One slider of `Paper.explore`.
+
+    Parameters
+    ----------
+    label : str
+        Its name on the page.
+    first, last, step : float
+        Its values, with both ends.
+    start : float
+        One of those values, at which the still picture shows it.
+    """
 
     label: str
     first: float

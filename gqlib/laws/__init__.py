@@ -9,12 +9,14 @@ from scipy import stats
 
 from gqlib.inputs import observations
 from gqlib.laws import calling
-from gqlib.laws.base import Law
-from gqlib.laws.calling import arguments
+from gqlib.laws.base import Law, MassError
+from gqlib.laws.calling import Source, arguments
 from gqlib.laws.discrete import discrete_law
 from gqlib.laws.from_scipy import ScipyLaw
 from gqlib.laws.mixtures import mixed
 from gqlib.laws.observed import observed_law
+from gqlib.laws.unchecked import UncheckedLaw
+from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
@@ -48,7 +50,7 @@ def _support(name: str, source: Any) -> tuple[float, float]:
 
 @lru_cache(maxsize=16)  # the checks take longer than many a solution
 def _from_scipy(name: str, source: Any) -> Law:
-    with calling.quietly(), calling.time_limit(name):
+    with calling.quietly():
         low, high = _support(name, source)
         if isinstance(getattr(source, "dist", None), stats.rv_discrete):
             *shapes, shift = arguments(source).values()
@@ -56,7 +58,7 @@ def _from_scipy(name: str, source: Any) -> Law:
         # scipy does not export the base class of its newer discrete distributions.
         if any(kind.__name__ == "DiscreteDistribution" for kind in type(source).__mro__):
             return discrete_law(name, source, [], 0.0)
-        return ScipyLaw(name, source, low, high)
+        return ScipyLaw(name, Source(source, low, high))
 
 
 def _law(name: str, value: Any) -> Law:
@@ -87,3 +89,13 @@ def as_law(name: str, value: Any) -> Law:
             f"{name} must have a mean in (0, inf), but its mean is {law.mean:g}{advice}"
         )
     return law
+
+
+def at_least_drawable(name: str, value: Any) -> Law:
+    """As `as_law`, but a distribution that is too hard to integrate can still be simulated."""
+    try:
+        return as_law(name, value)
+    except AccuracyError as refusal:
+        if isinstance(refusal, MassError) or not hasattr(value, "support"):
+            raise
+        return UncheckedLaw(name, Source(value, *_support(name, value)), str(refusal))

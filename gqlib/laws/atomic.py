@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gqlib.laws.base import OBSERVE_INSTEAD, Law
+from gqlib.laws.base import MASS_TOLERANCE, OBSERVE_INSTEAD, Law, MassError
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
 
@@ -49,7 +49,7 @@ class AtomicLaw(Law):
 
 def check_total(name: str, total: float) -> float:
     if not abs(total - 1) < 5e-9:  # a pmf of large arguments keeps only about nine digits
-        raise AccuracyError(
+        raise (MassError if abs(total - 1) > MASS_TOLERANCE else AccuracyError)(
             f"{name} must have probabilities that sum to 1, not {total:.10g}; {OBSERVE_INSTEAD}"
         )
     return total

@@ -4,9 +4,15 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
 
 OBSERVE_INSTEAD = "pass observations instead, such as 100,000 draws from it"
+MASS_TOLERANCE = 1e-6  # a total probability this far from 1 is no rounding error
+
+
+class MassError(AccuracyError):
+    """The probabilities do not add up to 1, so that not even a simulation would mean anything."""
 
 
 class Law(ABC):
@@ -32,6 +38,9 @@ class Law(ABC):
     @abstractmethod
     def sample(self, size: int, rng: np.random.Generator) -> Array:
         """Independent draws."""
+
+    def check_solvable(self) -> None:  # noqa: B027
+        """Raise an `AccuracyError` if no exact result can be had from this law."""
 
     def odds(self, t: Array) -> Array:
         """The log-odds of the values `t`."""

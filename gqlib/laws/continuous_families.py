@@ -1,4 +1,7 @@
-"""Densities for the continuous families that scipy evaluates slowly, and some also roughly."""
+"""The continuous families that scipy evaluates slowly, and densities for those that it also gets rough.
+
+A fixed table decides what is slow, so that no answer depends on the machine.
+"""
 
 import math
 from collections.abc import Callable
@@ -143,3 +146,5 @@ DENSITIES: dict[type, Callable[..., Density]] = {
     type(stats.kstwo): _kstwo,
     type(stats.studentized_range): _studentized_range,
 }
+SLOW_DENSITIES = {type(stats.ncf), type(stats.ncx2)}  # with a large noncentrality
+SLOW_TAILS = {type(stats.geninvgauss)}

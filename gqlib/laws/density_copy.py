@@ -39,6 +39,7 @@ class DensityCopy:
         known = self._stretched(knots)
         edges = np.union1d(edges, known[(known > edges.min()) & (known < edges.max())])
         self._table = piecewise.interpolant(self._log_density, edges, self._allowed)
+        del self._pdf  # it may be a closure, which could not be pickled
         self.joints = self._value(self._table.x) if self._table else np.empty(0)
 
     def _stretched(self, t: Array) -> Array:

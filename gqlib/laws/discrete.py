@@ -1,6 +1,8 @@
 """A discrete distribution of scipy's, as a list of its values or on panels."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,22 +26,24 @@ def _centre(source: Any) -> float:
     return np.nan if adds_up else float(source.mean())
 
 
+def _pmf(
+    formula: Callable[..., Array], shapes: list[Any], support: tuple[float, float], k: Array
+) -> Array:
+    chances, inside = np.zeros(k.shape), (support[0] <= k) & (k <= support[1])
+    with calling.quietly():
+        chances[inside] = calling.evaluate(lambda k: formula(k, *shapes), k[inside])
+    return chances
+
+
 def discrete_law(name: str, source: Any, shapes: list[Any], shift: float) -> Law:
     """`source` is frozen with these `shapes` and `shift`, or is of the newer kind with none."""
     family = getattr(source, "dist", source)
     if hasattr(family, "xk"):
         return AtomicLaw(name, np.maximum(family.xk + shift, 0), family.pk)
     low, high = map(float, family.support(*shapes))
-    formula = PMFS.get(type(family))
-    shapes = [float(shape) for shape in shapes] if formula else shapes
-
-    def pmf(k: Array) -> Array:
-        chances, inside = np.zeros(k.shape), (low <= k) & (k <= high)
-        with calling.quietly():
-            chances[inside] = calling.evaluate(
-                lambda k: (formula or family.pmf)(k, *shapes), k[inside]
-            )
-        return chances
+    if formula := PMFS.get(type(family)):
+        shapes = [float(shape) for shape in shapes]
+    pmf = partial(_pmf, formula or family.pmf, shapes, (low, high))
 
     atoms = listed(name, pmf, (low, high), shift)
     if atoms is None:

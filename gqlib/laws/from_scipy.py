@@ -1,154 +1,126 @@
 """A continuous distribution of scipy's, with each of its functions checked before it is used.
 
-The density is the authority. The tails are checked against it, the quantiles against the tails,
-and the mean and the draws against the quantiles. What fails is computed from what passed.
-So is what would be slow, and a slow density is replaced by a quick copy.
+Trust runs one way. Each function is checked against the one before it, and where it fails, or
+would be slow, it is computed from that one:
+
+1. The density is the authority. A slow one is replaced by a quick copy.
+2. The tails answer to the density.
+3. The quantiles answer to the tails.
+4. The mean answers to the quantiles.
+5. The draws answer to the tails, and are replaced by quantiles.
 """
 
-from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 from scipy import special, stats
 
 from gqlib.laws.base import OBSERVE_INSTEAD
-from gqlib.laws.calling import arguments, evaluate, is_slow, quietly, time_limit
+from gqlib.laws.calling import Source, arguments, evaluate, quietly
+from gqlib.laws.checked_tails import CheckedTails
 from gqlib.laws.continuous import HIGHEST_ODDS, ContinuousLaw, gauss_panels
-from gqlib.laws.continuous_families import DENSITIES, Density
+from gqlib.laws.continuous_families import DENSITIES, SLOW_DENSITIES, Density
 from gqlib.laws.density_copy import DensityCopy
-from gqlib.laws.density_tail import DensityTail
 from gqlib.numerics import panels
 from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.distributions import Array
 
+# The log-odds at which scipy's quantiles are tried, on each side of the median.
 _PROBES = np.r_[np.arange(0.1, 8, 0.3), np.arange(8, 60, 1.0), np.arange(60, HIGHEST_ODDS + 9, 9.0)]
+_ODDS_SLACK = 1e-11  # how far a quantile may miss its log-odds, beyond its own rounding
+_SAME_MEAN = 1e-11  # relative; scipy's mean must be this near to ours
+_MEAN_ACCURACY = 1e-9  # relative; ours must be this near to the tail's integral
 _TRIAL_DRAWS = 2000
-# Seconds a point at which each function would hold up a solution for a few seconds.
-_SLOW_DENSITY, _SLOW_TAIL, _SLOW_QUANTILE = 8e-6, 2e-5, 2e-4
+_WIDEST_MISS = np.sqrt(10.7 / _TRIAL_DRAWS)  # in Kolmogorov's test; exceeded once in 1e9 if right
+
+
+def _centre(name: str, source: Source) -> float:
+    """The median, or the nearest quantile that does not round to an end."""
+    for x in (0.0, 3.0, -3.0, 8.0, -8.0, 16.0, -16.0):
+        if source.low < (t := float(source.quantile(np.array([x]))[0])) < source.high:
+            return t
+    raise AccuracyError(f"{name} is too narrow to integrate; give it as a constant")
+
+
+def _bin_edges(source: Source) -> Array:
+    if not isinstance(source.family, stats.rv_histogram):
+        return np.empty(0)
+    bins = np.asarray(source.family._histogram[1], dtype=float)  # scipy has no public way to them
+    return np.interp(bins, bins[[0, -1]], [source.low, source.high])
+
+
+def _better_density(name: str, source: Source) -> Density | None:
+    """Our own formula for the family, if there is one. It refuses a member that is too large."""
+    if (build := DENSITIES.get(type(source.family))) is None:
+        return None
+    *shapes, loc, scale = arguments(source.distribution).values()
+    pdf, knots = build(name, *shapes)
+    return partial(evaluate, lambda t: pdf((t - loc) / scale) / scale), loc + scale * knots
+
+
+def _may_be_slow(source: Source) -> bool:
+    """A density with no cdf is read millions of times, and a user's may be written for one point."""
+    family = type(source.family)
+    is_scipys = family.__module__.startswith("scipy.")
+    return family in SLOW_DENSITIES or not (is_scipys or source.has_own("_cdf"))
 
 
 class ScipyLaw(ContinuousLaw):
-    """A frozen distribution, or one of the newer kind, such as `stats.Uniform(a=0, b=1)`."""
+    """The steps of `__init__` follow the order of trust, and each uses only those before it."""
 
-    def __init__(self, name: str, source: Any, low: float, high: float) -> None:
-        self.name, self.source, self.low, self.high = name, source, low, high
-        self._is_frozen = hasattr(source, "ppf")
-        self.breaks = self._bin_edges()
+    def __init__(self, name: str, source: Source) -> None:
+        self.name, self._source, self.low, self.high = name, source, source.low, source.high
+        self.breaks = _bin_edges(source)
         with quietly():
-            better = self._better_density()
-            self.centre = self._middle()
-            near = self._their_quantile(np.array([-1.0, 1.0]))
-            self._copy = self._quick_copy(better, near)
-            self._check_tails(near)
-            self._trusted = self._check_quantiles()
+            better = _better_density(name, source)
+            self.centre = _centre(name, source)
+            self._copy = self._quick_copy(better)
+            self._tails = self._checked_tails()
+            self.reach = self._tails.reach
+            self._their_odds = self._trusted_odds()
             self.mean = self._checked_mean() if self.has_moment(1) else np.inf
 
-    def _has_own(self, method: str) -> bool:
-        """Without it, scipy integrates or searches for one point at a time."""
-        generic = getattr(stats.rv_continuous, method)
-        return not self._is_frozen or getattr(type(self.source.dist), method) is not generic
+    # 1. The density
 
-    def _middle(self) -> float:
-        """The median, or the nearest quantile that does not round to an end."""
-        for x in (0.0, 3.0, -3.0, 8.0, -8.0, 16.0, -16.0):
-            if self.low < (t := float(self._their_quantile(np.array([x]))[0])) < self.high:
-                return t
-        raise AccuracyError(f"{self.name} is too narrow to integrate; give it as a constant")
-
-    def _bin_edges(self) -> Array:
-        family = getattr(self.source, "dist", None)
-        if not isinstance(family, stats.rv_histogram):
-            return np.empty(0)
-        bins = np.asarray(family._histogram[1], dtype=float)
-        return np.interp(bins, bins[[0, -1]], [self.low, self.high])
-
-    def _better_density(self) -> Density | None:
-        if (build := DENSITIES.get(type(getattr(self.source, "dist", None)))) is None:
+    def _quick_copy(self, better: Density | None) -> DensityCopy | None:
+        """A copy of the density, if that may be slow and is smooth enough to be copied."""
+        if not (better or _may_be_slow(self._source)):
             return None
-        *shapes, loc, scale = arguments(self.source).values()
-        pdf, knots = build(self.name, *shapes)
-        return lambda t: pdf((t - loc) / scale) / scale, loc + scale * knots
-
-    def _quick_copy(self, better: Density | None, near: Array) -> DensityCopy | None:
-        """A copy of the density, if it is slow at the typical points `near` and can be copied."""
-        if not better and not is_slow(self.source.pdf, near, _SLOW_DENSITY):
-            return None
-        pdf, knots = better or (self.source.pdf, self.breaks)
-        shift = arguments(self.source)["loc"] if self._is_frozen else 0.0
-        copy = DensityCopy(partial(evaluate, pdf), (self.low, self.high), self.centre, knots, shift)
+        pdf, knots = better or (self._source.pdf, self.breaks)
+        shift = arguments(self._source.distribution)["loc"]
+        copy = DensityCopy(pdf, (self.low, self.high), self.centre, knots, shift)
         return copy if len(copy.joints) else None
 
     def pdf(self, t: Array) -> Array:
         with quietly():
-            return self._copy(t) if self._copy else evaluate(self.source.pdf, t)
+            return self._copy(t) if self._copy else self._source.pdf(t)
 
-    def _their_cdf(self, t: Array) -> Array:
-        return evaluate(self.source.cdf, t)
+    # 2. The tails
 
-    def _their_sf(self, t: Array) -> Array:
-        return evaluate(self.source.sf if self._is_frozen else self.source.ccdf, t)
-
-    def _their_quantile(self, x: Array) -> Array:
-        names = ("ppf", "isf") if self._is_frozen else ("icdf", "iccdf")
-        t = np.empty(x.shape)
-        for method, side in zip(names, (x <= 0, x > 0), strict=True):
-            t[side] = evaluate(getattr(self.source, method), special.expit(-abs(x[side])))
-        return np.clip(t, self.low, self.high)
-
-    def _check_tails(self, near: Array) -> None:
-        """Find the range in which scipy's `cdf` and `sf` are right, and a table for each side."""
-        breaks, shift = (self._copy.joints, self._copy.shift) if self._copy else (self.breaks, 0.0)
-        self._tables = [
-            DensityTail(self.pdf, self.centre, end, spread, breaks, shift)
-            for end, spread in zip((self.low, self.high), np.abs(near - self.centre), strict=True)
-        ]
-        mass = sum(table.mass for table in self._tables)
-        self._their_range = [-np.inf, np.inf]
-        self._by_density = abs(mass - 1) < 1e-11 and (
-            self._copy is not None
-            or not self._has_own("_cdf")
-            or is_slow(self._their_cdf, near, _SLOW_TAIL)
-        )
-        if self._by_density:
-            self._their_range = [self.centre, self.centre]
-        elif self._has_own("_cdf"):
-            for side, tail in enumerate((self._their_cdf, self._their_sf)):
-                table, half = self._tables[side], tail(np.array([self.centre]))[0]
-                if abs(mass - 1) < 1e-11 or abs(table.mass - half) < 1e-11:
-                    self._their_range[side] = table.agrees_until(tail)
-        elif abs(mass - 1) > 1e-6:
-            raise AccuracyError(f"{self.name} must have a density of mass 1, not {mass:.10g}")
-        if np.isfinite(self._their_range[1]):
-            self.reach = -np.log(self._tables[1].floor)
+    def _checked_tails(self) -> CheckedTails:
+        tails = CheckedTails(self._source, self._copy, self.centre, self.breaks)
+        if self._copy and not tails.is_whole and _may_be_slow(self._source):
+            self._copy = None  # it may have missed a narrow peak
+            tails = CheckedTails(self._source, None, self.centre, self.breaks)
+        tails.check_mass(self.name)
+        return tails
 
     def tails(self, t: Array) -> tuple[Array, Array]:
-        below, above = np.empty((2, *t.shape))
-        lower, upper = t < self._their_range[0], (t >= self._their_range[1]) & (t < np.inf)
-        theirs = ~(lower | upper)
         with quietly():
-            below[theirs], above[theirs] = self._their_cdf(t[theirs]), self._their_sf(t[theirs])
-            if lower.any():
-                below[lower] = self._tables[0](t[lower])
-                above[lower] = 1 - below[lower]
-            if upper.any():
-                above[upper] = self._tables[1](t[upper])
-                below[upper] = 1 - above[upper]
-        return np.clip(below, 0, 1), np.clip(above, 0, 1)
+            return self._tails(t)
 
-    def _check_quantiles(self) -> tuple[float, float]:
+    # 3. The quantiles
+
+    def _trusted_odds(self) -> tuple[float, float]:
         """The log-odds between which scipy's `ppf` and `isf` are right."""
-        if (
-            self._copy
-            or not self._has_own("_ppf")
-            or is_slow(self._their_quantile, np.array([-1.0, 1.0]), _SLOW_QUANTILE)
-        ):
+        source = self._source
+        if self._copy or not source.has_own("_ppf"):
             return 0.0, 0.0
         x = np.array([-_PROBES, _PROBES])
-        t = self._their_quantile(x)
-        step, slack = 1e-13 * t + 1e-15 * self.centre, 1e-11
-        least, most = self.odds(np.array([t - step, t + step]))
-        right = (least <= x + slack) & (x - slack <= most)
+        t = source.quantile(x)
+        rounding = 1e-13 * t + 1e-15 * self.centre
+        least, most = self.odds(np.array([t - rounding, t + rounding]))
+        right = (least <= x + _ODDS_SLACK) & (x - _ODDS_SLACK <= most)
         right |= (x > self.reach) & (t < np.inf) & self._follows_density(x, t)
         passed = np.logical_and.accumulate(right, axis=1).sum(axis=1)
         lowest, highest = np.r_[0, 0, _PROBES][passed]  # one probe short of the last that passed
@@ -156,20 +128,19 @@ class ScipyLaw(ContinuousLaw):
 
     def _follows_density(self, x: Array, t: Array) -> Array:
         """Whether the quantiles have the right slope: a weaker test, for past the table's end."""
-        slope = (self._their_quantile(x + 1e-4) - self._their_quantile(x - 1e-4)) / 2e-4
+        slope = (self._source.quantile(x + 1e-4) - self._source.quantile(x - 1e-4)) / 2e-4
         return np.abs(slope * self.pdf(t) / special.expit(-x) - 1) < 1e-6
 
     def quantile(self, x: Array) -> Array:
-        t, theirs = np.full(x.shape, np.nan), (self._trusted[0] < x) & (x < self._trusted[1])
+        lowest, highest = self._their_odds
+        t, theirs = np.full(x.shape, np.nan), (lowest < x) & (x < highest)
         with quietly():
-            t[theirs] = self._their_quantile(x[theirs])
+            t[theirs] = self._source.quantile(x[theirs])
             if (ours := np.isnan(t)).any():
                 t[ours] = super().quantile(x[ours])
         return t
 
-    def refine(self, edges: Array, integrands: Callable[[Array, Array], Array]) -> Array:
-        with time_limit(self.name):  # most of a solution's calls to scipy are made here
-            return super().refine(edges, integrands)
+    # 4. The moments
 
     @cached_property
     def _growth(self) -> Array:
@@ -192,14 +163,17 @@ class ScipyLaw(ContinuousLaw):
         raise AccuracyError(f"the far tail of {self.name} is out of reach for moment {n}")
 
     def _checked_mean(self) -> float:
-        """scipy's mean if the quantiles bear it out, or theirs if the tail's integral does."""
+        """scipy's mean if the quantiles bear it out, or the quantiles' if the tail does."""
         edges = self.refine(self.edges(8, 1), lambda _, t: t)
         x, mass = gauss_panels(edges[:-1], edges[1:])
         beyond = self.mean_beyond(edges)
         ours = float((self.quantile(x) * mass).sum()) + beyond
-        if self._has_own("_cdf") and not self._by_density:  # or it may be a slow integral
-            theirs = float(self.source.mean())
-            if abs(theirs - ours) < 1e-11 * ours + 1e-3 * beyond:
+
+        if (
+            self._source.has_own("_cdf") and not self._tails.are_ours
+        ):  # or it may be a slow integral
+            theirs = float(self._source.distribution.mean())
+            if abs(theirs - ours) < _SAME_MEAN * ours + 1e-3 * beyond:
                 return theirs
 
         def sf(t: Array) -> Array:
@@ -209,19 +183,18 @@ class ScipyLaw(ContinuousLaw):
         area = np.nan if t is None else self.low + panels.integrals(sf, t[:-1], t[1:]).sum()
         rest = self.rest(edges)
         area += rest.moment(1) / rest.index
-        if not abs(area - ours) + beyond * min(rest.doubt(1), 1) < 1e-9 * ours:
+        if not abs(area - ours) + beyond * min(rest.doubt(1), 1) < _MEAN_ACCURACY * ours:
             raise AccuracyError(
                 f"{self.name} must have a mean in (0, inf) that can be computed, but its quantiles "
                 f"give {ours:.10g} and its tail gives {area:.10g}; {OBSERVE_INSTEAD}"
             )
         return ours
 
+    # 5. The draws
+
     def _their_draws(self, size: int, rng: np.random.Generator) -> Array | None:
         """None if they leave the support by more than rounding."""
-        if self._is_frozen:
-            draws = self.source.rvs(size=size, random_state=rng)
-        else:
-            draws = self.source.sample(size, rng=rng)
+        draws = self._source.draws(size, rng)
         outside = max(self.low - draws.min(initial=np.inf), draws.max(initial=0) - self.high)
         if outside <= 0:
             return draws
@@ -229,16 +202,15 @@ class ScipyLaw(ContinuousLaw):
 
     @cached_property
     def _draws_fit(self) -> bool:
-        """Kolmogorov's test, on a private generator. A right sampler fails it once in 1e9."""
+        """Kolmogorov's test, on a generator of its own."""
         draws = self._their_draws(_TRIAL_DRAWS, np.random.default_rng(0))
         if draws is None:
             return False
         draws, levels = np.sort(draws), (np.arange(_TRIAL_DRAWS) + 0.5) / _TRIAL_DRAWS
         least, most = (self.tails(draws * (1 + step))[0] for step in (-1e-15, 1e-15))
-        return np.maximum(least - levels, levels - most).max() < np.sqrt(10.7 / _TRIAL_DRAWS)
+        return np.maximum(least - levels, levels - most).max() < _WIDEST_MISS
 
     def sample(self, size: int, rng: np.random.Generator) -> Array:
-        # No clock decides here, so that a seed gives the same draws on a slower machine.
-        is_quick = self._has_own("_rvs") or self._has_own("_ppf")
+        is_quick = self._source.has_own("_rvs") or self._source.has_own("_ppf")
         draws = self._their_draws(size, rng) if is_quick and self._draws_fit else None
         return self.quantile(special.logit(rng.random(size))) if draws is None else draws

@@ -89,12 +89,23 @@ class Model(ABC):
     def simulate(self, size: int, *, rng: Any = None, warmup: int | None = None) -> SimpleNamespace:
         """Run the queue by its rules, and return an array of observations for each result.
 
-        `size` counts customers (busy periods for `BusyPeriod`) after the `warmup`, whose default
-        grows with the time the queue takes to settle. `rng` is a seed or a NumPy generator.
-        A result that is a number comes back as observations whose mean estimates it.
-
         A wait is recorded when its service starts. Those still in line at the end are left out,
         and those in line after the warm-up are counted, so there need not be `size` waits.
+
+        Parameters
+        ----------
+        size : int
+            Customers after the warm-up; busy periods for `BusyPeriod`.
+        rng : int or numpy.random.Generator, optional
+            A seed, or a generator, which moves on.
+        warmup : int, optional
+            Customers to leave out. The default grows with the time that the queue takes to settle.
+
+        Returns
+        -------
+        SimpleNamespace
+            An array under each of the model's attribute names. A result that is a number comes back
+            as observations whose mean estimates it.
         """
         size = count("size", size, 1, LONGEST_RUN)
         largest = _memory() // (2 * 8 * len(self._results))

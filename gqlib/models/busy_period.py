@@ -108,8 +108,13 @@ class GamblersPeak(Discrete):
 class BusyPeriod(Model):
     """One busy period of M/M/1 with service rate 1, from an arrival until it is empty again.
 
-    `arrival_rate` is from 1e-6 to 0.999999.
+    Parameters
+    ----------
+    arrival_rate : float
+        From 1e-6 to 0.999999.
 
+    Examples
+    --------
     >>> round(BusyPeriod(arrival_rate=0.9).peak_occupancy.mean(), 6)
     3.009609
     """

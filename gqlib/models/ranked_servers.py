@@ -18,8 +18,13 @@ OFFERED_LOADS = (1e-6, 1e6)
 class RankedServers(Model):
     """Infinitely many servers of rate 1, searched in a fixed order.
 
-    `arrival_rate`, which is also the offered load, is from 1e-6 to 1e6.
+    Parameters
+    ----------
+    arrival_rate : float
+        From 1e-6 to 1e6. It is also the offered load.
 
+    Examples
+    --------
     >>> round(RankedServers(arrival_rate=10).server_index.mean(), 6)
     6.90133
     """

@@ -64,8 +64,13 @@ class RankedStations(Model):
     An arrival who must wait takes the lowest vacant station, and never moves. The server, once
     free, takes the customer at the lowest occupied station.
 
-    `arrival_rate` is from 1e-6 to 0.999999.
+    Parameters
+    ----------
+    arrival_rate : float
+        From 1e-6 to 0.999999.
 
+    Examples
+    --------
     >>> round(RankedStations(arrival_rate=0.9).waiting_time.var(), 4)
     1199.9151
     """

@@ -39,10 +39,28 @@ def replicate(
 ) -> SimpleNamespace:
     """Simulate `replications` independent runs of `size`, and estimate the mean of each result.
 
-    Returns an estimate (`mean`, `low`, `high`) under each of the model's attribute names. Runs go
-    through joblib: `n_jobs=-1` uses every core, and `joblib.parallel_config(backend="dask")` a
-    cluster. The numbers depend on `rng` alone. A result that was never observed has mean NaN.
+    Parameters
+    ----------
+    model : Model
+        Any of gqlib's models.
+    size : int
+        Of each run, as for `simulate`.
+    replications : int
+        From 2 to 100,000.
+    rng : int or numpy.random.Generator, optional
+        The numbers depend on this alone.
+    n_jobs : int
+        Runs at once, through joblib; -1 uses every core. Under
+        `joblib.parallel_config(backend="dask")` they go to a cluster.
 
+    Returns
+    -------
+    SimpleNamespace
+        An estimate (`mean`, `low`, `high`) under each of the model's attribute names. A result that
+        was never observed has mean NaN.
+
+    Examples
+    --------
     >>> from gqlib import BusyPeriod
     >>> served = replicate(BusyPeriod(0.5), 10_000, replications=8, rng=1).customers_served
     >>> served.low < 2 < served.high

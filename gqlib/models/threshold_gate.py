@@ -139,9 +139,19 @@ class ThresholdGateQueue(Model):
     The gate closes when `threshold` customers wait inside. When the last of them starts service,
     everyone outside comes in and the gate closes again; if nobody is outside, it stays open.
 
-    `servers` and `threshold` are from 1 to 1,000, and the load is from 1e-6 to 0.999.
-    `threshold=math.inf` is plain random service.
+    Parameters
+    ----------
+    arrival_rate : float
+        Such that the load, `arrival_rate / (servers * service_rate)`, is from 1e-6 to 0.999.
+    servers : int
+        From 1 to 1,000.
+    threshold : int
+        From 1 to 1,000, or `math.inf` for plain random service.
+    service_rate : float
+        Services in a unit of time, at one server.
 
+    Examples
+    --------
     >>> queue = ThresholdGateQueue(arrival_rate=6.3, servers=7, threshold=5)
     >>> print(f"{queue.waiting_time.sf(2):.6f}")
     0.170216

@@ -23,7 +23,12 @@ class ShortRunWarning(UserWarning):
 class Estimate:
     """A `mean` with its 95% interval from `low` to `high`.
 
-    `reliable` is false when the run was too short to tell how wide the interval should be.
+    Attributes
+    ----------
+    mean, low, high : float
+        The estimate and the ends of its interval.
+    reliable : bool
+        False if the run was too short to tell how wide the interval should be.
     """
 
     mean: float
@@ -78,9 +83,25 @@ def quiet_estimate(samples: ArrayLike) -> Estimate:
 def estimate(samples: ArrayLike) -> Estimate:
     """The mean of a stationary series, with a 95% interval that allows for autocorrelation.
 
-    The interval comes from the means of 12 consecutive batches. A `UserWarning` says when the
-    run is too short for those batches to be independent.
+    The interval comes from the means of 12 consecutive batches.
 
+    Parameters
+    ----------
+    samples : array_like
+        The observations, in their order.
+
+    Returns
+    -------
+    Estimate
+        Its `mean`, `low` and `high`, and whether it is `reliable`.
+
+    Warns
+    -----
+    UserWarning
+        If the run is too short for the batches to be independent.
+
+    Examples
+    --------
     >>> result = estimate(np.random.default_rng(1).normal(size=10_000))
     >>> result.low < 0 < result.high
     True

@@ -14,8 +14,15 @@ from gqlib.numerics.distributions import Array
 class Chain:
     """The states that `moves` reaches from `starts`.
 
-    `moves(state)` yields (rate, next state). A next state of None ends the chain.
+    Parameters
+    ----------
+    starts : iterable
+        States, which may be anything hashable.
+    moves : callable
+        `moves(state)` yields (rate, next state). A next state of None ends the chain.
 
+    Examples
+    --------
     >>> chain = Chain([0], lambda n: [(1, 1)] if n == 0 else [(3, 0)])
     >>> chain.probability(lambda n: n == 0)
     0.75

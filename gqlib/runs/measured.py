@@ -87,7 +87,8 @@ def for_models(name: str, value: Any) -> Any:
         value = value.values(name)
     elif isinstance(value, str):
         value = distributions.to_distribution(name, value)
-    return value if hasattr(value, "rvs") else Drawable(as_law(name, value))
+    law = as_law(name, value)  # a run needs exact results, so a law that has none is refused now
+    return value if hasattr(value, "rvs") else Drawable(law)
 
 
 def data_files_in(values: Mapping[str, Any]) -> dict[str, DataFile]:

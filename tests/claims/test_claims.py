@@ -51,48 +51,59 @@ def paper(tmp_path):
     ],
 )
 def test_method(paper, method, right, wrong, options):
-    paper.check("eq-1", "", right, **options)
+    paper.check("eq-1", right, **options)
     assert paper.claims["eq-1"].method == method
     with pytest.raises(ClaimError, match="eq-2 is marked 'holds', but it fails"):
-        paper.check("eq-2", "", wrong, **options)
+        paper.check("eq-2", wrong, **options)
+
+
+def test_the_first_releases_form_is_judged_alike_but_leaves_form_and_basis_open(paper):
+    paper.check("eq-1", ["f(x) = exp(x)", "x < 1"])
+    paper.check("eq-2", "It grows.", "f(x) = exp(x)", "x < 1")
+    new, old = paper.claims.values()
+    assert (new.form, new.basis, new.says) == ("printed", "algebra", "(1)")
+    assert (old.form, old.basis, old.says) == ("", "", "It grows.")
+    assert (old.printed, old.evidence) == (new.printed, new.evidence)
+    with pytest.raises(ClaimError, match="eq-3 is marked 'holds', but it fails"):
+        paper.check("eq-3", "It grows.", "f(x) = exp(x)", "x > 1")
 
 
 def test_an_undecided_simplification_is_no_pass(paper):
     with pytest.raises(ClaimError, match="inconclusive"):
-        paper.check("eq-1", "", "abs(1 - x) = 1 - x", symbolic=True)
+        paper.check("eq-1", "abs(1 - x) = 1 - x", symbolic=True)
 
 
 def test_a_short_simulation_neither_passes_nor_fails(paper):
     with pytest.raises(ClaimError, match="inconclusive"):
-        paper.check("eq-1", "", "short(x) = x")
+        paper.check("eq-1", "short(x) = x")
 
 
 def test_a_remainder_below_rounding_is_no_pass(paper):
     with pytest.raises(ClaimError, match="inconclusive"):
-        paper.check("eq-1", "", "f(x) = exp(x) + O(x^9)", limit=SMALL)
+        paper.check("eq-1", "f(x) = exp(x) + O(x^9)", limit=SMALL)
 
 
 def test_a_limit_needs_a_remainder_that_vanishes(paper):
     with pytest.raises(ClaimError, match="not small"):
-        paper.check("eq-1", "", "f(x) -> 7", limit=SMALL, remainder="1")
+        paper.check("eq-1", "f(x) -> 7", limit=SMALL, remainder="1")
 
 
 def test_a_fault_needs_both_halves(paper):
-    paper.misprint("eq-1", "", "f(x) = exp(-x)", fix={"-x": "x"}, why="")
+    paper.misprint("eq-1", "f(x) = exp(-x)", fix={"-x": "x"}, why="")
     assert "printed form gives 0.818731; the library gives 1.2214" in paper.claims["eq-1"].witness
     with pytest.raises(ClaimError, match="printed form passes"):
-        paper.error("eq-2", "", "f(x) = exp(x)", fix={"exp(x)": "e^x"}, why="")
+        paper.error("eq-2", "f(x) = exp(x)", fix={"exp(x)": "e^x"}, why="")
     with pytest.raises(ClaimError, match="its correction fails"):
-        paper.error("eq-3", "", "f(x) = exp(-x)", fix={"-x": "2*x"}, why="")
+        paper.error("eq-3", "f(x) = exp(-x)", fix={"-x": "2*x"}, why="")
 
 
 def test_a_claim_with_no_points_is_refused(paper):
     with pytest.raises(ValueError, match="no point"):
-        paper.check("eq-1", "", "x = 1", where="x > 1")
+        paper.check("eq-1", "x = 1", where="x > 1")
 
 
 def test_nothing_is_written_before_the_end(paper):
-    paper.check("eq-1", "", "f(x) = exp(x)")
+    paper.check("eq-1", "f(x) = exp(x)")
     assert not paper.folder.exists()
     paper.finish()
     with (paper.folder / "ledger.csv").open(encoding="utf-8") as file:

@@ -7,7 +7,8 @@ from scipy import special, stats
 
 from gqlib import GatedInfiniteServerQueue as Gated
 from gqlib import MovingAverageQueue as Moving
-from gqlib.laws import as_law, calling
+from gqlib import estimate
+from gqlib.laws import as_law
 from gqlib.numerics.accuracy import AccuracyError
 from tests.models import families
 from tests.models.test_hard_laws import close, takacs_root
@@ -72,22 +73,37 @@ def test_a_slow_density_of_ones_own():
     assert Moving([1], Gamma(a=0), 1, 1).decay_rate == close(root)
 
 
+def test_a_slow_law_that_reaches_below_zero_is_refused_at_once():
+    with pytest.raises(ValueError, match=r"service .*shift or truncate"):
+        Gated(1, stats.levy_stable(1.8, 1))
+
+
 @pytest.mark.parametrize(
     ("law", "advice"),
     [
-        (stats.levy_stable(1.8, 1), "shift or truncate"),
         (stats.kstwo(5000), "kstwobign"),
         (stats.ksone(100_000), "rayleigh"),
         (stats.irwinhall(100_000), "normal"),
     ],
 )
-def test_a_refusal_says_what_to_do(law, advice):
-    with pytest.raises(ValueError, match=f"service .*{advice}"):
-        Gated(1, law)
+def test_a_refusal_to_solve_says_what_to_do(law, advice):
+    queue = Gated(1, law)
+    with pytest.raises(AccuracyError, match=f"service .*{advice}"):
+        queue.waiting_time.mean()
 
 
-@pytest.mark.parametrize("family", [stats.gamma, stats.poisson])
-def test_a_law_is_refused_when_the_time_is_up(monkeypatch, family):
-    monkeypatch.setattr(calling, "MOST_SECONDS", -1)
-    with pytest.raises(AccuracyError, match=r"innovation takes scipy over .* pass observations"):
-        Moving([1], family(3), 1, 1)
+def test_a_law_that_cannot_be_solved_can_be_simulated():
+    """Its values are within a few per cent of its mean, so the queue is nearly D/M/1."""
+    queue = Moving([0.5, 0.5], stats.invgauss(1e-4), 1, 2e4)
+    with pytest.raises(AccuracyError, match="far tail of innovation is out of reach"):
+        queue.waiting_time.mean()
+    assert queue.load == close(0.5)
+    found = estimate(queue.simulate(200_000, rng=1).seen_by_arrival > 0)
+    root = takacs_root(lambda s: np.exp(-s), 2)
+    assert abs(found.mean - root) < 3 * (found.high - found.mean)
+
+
+def test_kstwo_past_its_limit_gives_the_draws_of_the_first_release():
+    run = Gated(100, stats.kstwo(700)).simulate(20, rng=1, warmup=0)
+    assert run.stage_size.tolist() == [1, 1, 1, 9, 7]
+    assert run.waiting_time.sum() == close(0.4830230787638825)

@@ -8,9 +8,9 @@ import warnings
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
-from scipy.stats._distr_params import distcont, distdiscrete
 
 from gqlib import GatedInfiniteServerQueue, MovingAverageQueue
+from tests.models.members import MEMBERS
 
 PLACES = [(0.0, 0.3), (0.7, 2.5)]  # the lower end, and the scale
 KINKS = {  # of the density, before shifting and scaling
@@ -51,8 +51,8 @@ def for_reference(law):
 
 
 def cases():
-    for name, shapes in [*distcont, *distdiscrete]:
-        if isinstance(name, str) and np.isfinite(getattr(stats, name).support(*shapes)[0]):
+    for name, shapes in MEMBERS:
+        if hasattr(stats, name):  # a few are newer than the oldest scipy that we support
             for low, scale in PLACES:
                 yield pytest.param(name, shapes, low, scale, id=f"{name}{shapes}-{low}")
 

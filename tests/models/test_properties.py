@@ -139,8 +139,9 @@ def test_moments_of_a_wait_are_integrals_of_its_tail(model):
         assert n * tail @ t ** (n - 1) == pytest.approx(wait.moment(n), rel=1e-8 * 30**n)
 
 
-def assert_simulation_agrees(model, size, seed):
-    run = model.simulate(size, rng=seed)
+def undecided_by_simulation(model, size, seed):
+    """Assert that a run agrees with each exact result, and name those on which it cannot tell."""
+    run, undecided = model.simulate(size, rng=seed), []
     assert list(vars(run)) == list(model._results)
     for name in model._defined():
         exact, samples = getattr(model, name), getattr(run, name)
@@ -152,12 +153,16 @@ def assert_simulation_agrees(model, size, seed):
             if (found := quiet_estimate(observed)).reliable:
                 # Three half-widths: a right simulator misses about once in 25,000.
                 assert abs(found.mean - value) < 3 * (found.high - found.mean), name
-                yield name
+            elif value == 0:
+                assert not observed.any(), name
+            elif len(observed) or name != "decay_rate":  # a finite room has no tail to observe
+                undecided.append(name)
+    return undecided
 
 
 @pytest.mark.parametrize("model", EXAMPLES, ids=kind)
-def test_the_simulator_agrees(model):
-    assert list(assert_simulation_agrees(model, 2_000_000, seed=1))
+def test_the_simulator_agrees_on_every_result(model):
+    assert undecided_by_simulation(model, 2_000_000, seed=1) == []
 
 
 @settings(max_examples=40)
@@ -172,7 +177,8 @@ def test_the_simulator_agrees(model):
 )
 def test_the_simulators_agree_at_random_parameters(model):
     distributions(model)
-    assume(list(assert_simulation_agrees(model, 300_000, seed=2)))
+    undecided = undecided_by_simulation(model, 300_000, seed=2)
+    assume(not undecided)  # so that each example which counts has tested every result
 
 
 @given(strategies.moving_averages())

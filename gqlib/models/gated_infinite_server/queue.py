@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from gqlib.laws import as_law
+from gqlib.laws import at_least_drawable
 from gqlib.laws.atomic import AtomicLaw
 from gqlib.laws.base import Law
 from gqlib.laws.continuous import ContinuousLaw
 from gqlib.laws.lattice import LatticeLaw
+from gqlib.laws.unchecked import UncheckedLaw
 from gqlib.models.base import Model, Simulator
 from gqlib.models.gated_infinite_server.chain import AtomicChain, DurationChain, blocks
 from gqlib.models.gated_infinite_server.panels import ContinuousChain, LatticeChain
@@ -179,9 +180,16 @@ class GatedInfiniteServerQueue(Model):
     A stage serves everyone who was waiting, in parallel, and ends with its longest service.
     Newcomers wait for the next stage. If nobody waits, the next arrival starts a stage alone.
 
-    `arrival_rate` is from 1e-4 to 1e5. `service` is a scipy.stats distribution on [0, ∞) with a
-    finite mean, a constant, observations, or a file of them; the default is uniform on [0, 1].
+    Parameters
+    ----------
+    arrival_rate : float
+        From 1e-4 to 1e5.
+    service : distribution, float, array or path
+        A scipy.stats distribution on [0, ∞) with a finite mean, a constant, observations, or a file
+        of them. The default is uniform on [0, 1].
 
+    Examples
+    --------
     >>> round(GatedInfiniteServerQueue(arrival_rate=3.39).stage_size.mean(), 6)
     2.373688
     """
@@ -189,24 +197,26 @@ class GatedInfiniteServerQueue(Model):
     arrival_rate: float
     service: Any = field(default=stats.uniform(), repr=False)
     _law: Law = field(init=False, repr=False, compare=False)
-    _typical: float = field(init=False, repr=False, compare=False)
 
     _results = ("stage_size", "stage_duration", "waiting_time")
 
     def __post_init__(self) -> None:
         rate = number("arrival_rate", self.arrival_rate, *RATES)
-        law = as_law("service", self.service)
-        typical = _typical_stage(rate, law)
-        if typical > _LARGEST_STAGE:
+        self._set(arrival_rate=rate, _law=at_least_drawable("service", self.service))
+        if not isinstance(self._law, UncheckedLaw) and self._typical > _LARGEST_STAGE:
             raise ValueError(
                 f"arrival_rate and service must give stages of 1 to {_LARGEST_STAGE:g} customers, "
                 f"but at arrival_rate {rate:g} this service gives more; lower the rate, "
                 "or truncate the service"
             )
-        self._set(arrival_rate=rate, _law=law, _typical=typical)
+
+    @cached_property
+    def _typical(self) -> float:
+        return _typical_stage(self.arrival_rate, self._law)
 
     @cached_property
     def _chain(self) -> DurationChain:
+        self._law.check_solvable()
         if isinstance(self._law, AtomicLaw):
             return AtomicChain(self.arrival_rate, self._law)
         if isinstance(self._law, LatticeLaw):

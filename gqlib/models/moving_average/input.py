@@ -98,6 +98,7 @@ class MovingAverageInput:
     @cached_property
     def fine(self) -> tuple[Array, Array]:
         """Innovations and their probabilities, on a rule that is good to rounding."""
+        self.law.check_solvable()
         law, power = self.law, 2 if self.linear else 6
         if isinstance(law, LatticeLaw) and law.atoms and not self.linear:
             law = law.atoms  # a function may tell any value from the next

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from gqlib.laws import arguments, as_law
+from gqlib.laws import arguments, at_least_drawable
 from gqlib.models.base import Model, Simulator
 from gqlib.models.moving_average.departures import Departures
 from gqlib.models.moving_average.input import MovingAverageInput, Weight, checked_weights
@@ -86,17 +86,27 @@ class ErlangMixture(Continuous):
 class MovingAverageQueue(Model):
     """First come, first served by exponential servers, with correlated gaps between arrivals.
 
-    Gap n is f₀(Uₙ₊ₚ) + ... + fₚ(Uₙ) for independent innovations U. `weights` lists the 1 to 12
-    functions fᵢ, the newest innovation's first; a number b stands for f(u) = bu. `innovation` is
-    a scipy.stats distribution on [0, ∞), a constant, observations, or a file of them.
+    Gap n is f₀(Uₙ₊ₚ) + ... + fₚ(Uₙ) for independent innovations U.
 
-    `servers` is from 1 to 200, or `math.inf`. `capacity`, from `servers` to 500, counts those in
-    service too, and an arrival who finds it full is lost. The load is from 1e-4 to 0.999, or to
-    1,000 with a capacity. With infinitely many servers the offered load is at most 200.
+    Parameters
+    ----------
+    weights : sequence of float or callable
+        The 1 to 12 functions fᵢ, the newest innovation's first. A number b stands for f(u) = bu.
+    innovation : distribution, float, array or path
+        A scipy.stats distribution on [0, ∞), a constant, observations, or a file of them.
+    servers : int
+        From 1 to 200, or `math.inf`.
+    service_rate : float
+        At one server. The load must be from 1e-4 to 0.999, or to 1,000 with a capacity. With
+        infinitely many servers the offered load is at most 200.
+    capacity : int, optional
+        From `servers` to 500, with those in service. An arrival who finds it full is lost.
+    rtol : float
+        From 1e-9 to 0.1: the relative accuracy of each probability. A larger one solves larger
+        problems, and sooner.
 
-    `rtol`, from 1e-9 to 0.1, is the relative accuracy of each probability. A larger one solves
-    larger problems, and sooner.
-
+    Examples
+    --------
     >>> queue = MovingAverageQueue([0.6, 0.3, 0.1], [0.5, 3.5], servers=2, service_rate=0.4)
     >>> round(queue.decay_rate, 6)
     0.572403
@@ -114,7 +124,7 @@ class MovingAverageQueue(Model):
 
     def __post_init__(self) -> None:
         weights = checked_weights(self.weights)
-        law = as_law("innovation", self.innovation)
+        law = at_least_drawable("innovation", self.innovation)
         servers = validation.count_or_infinity("servers", self.servers, *SERVERS)
         rate = validation.number("service_rate", self.service_rate, 1e-15, 1e15)
         self._set(rtol=validation.number("rtol", self.rtol, *TOLERANCES))

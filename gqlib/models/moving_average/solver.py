@@ -26,6 +26,23 @@ _SURE_TRAIN_WORK, _MOST_TRAIN_WORK = 2e11, 2e13  # in all; the first is spent ev
 _MOST_ENTRIES = 1.1e8  # in the transition matrices of one innovation
 _MOST_CYCLES = 25
 
+# The error that is claimed. A solution is accepted when this is below rtol.
+_SAFETY = 2  # times the change between two listed chains, or the rest of a geometric series
+_STEEP_FALL = 5  # if a change is this many times smaller than the last, the next is smaller still
+_CREDIBLE_FALL = 30  # a steeper fall may be luck
+_SLOWEST_RATIO = 0.9  # of successive changes, when they fall more slowly or not at all
+
+# How finely a train is kept. These decide how fast the errors fall, and not what is claimed.
+_FIRST_TOLERANCE = 1e-2
+_TOLERANCE_BELOW_CHANGE = 100
+_LEAST_TIGHTENING, _MOST_TIGHTENING = 4, 20  # of the tolerance, in one cycle
+_CYCLE_GROWTH = 10  # errors add up over a cycle, so a state's unit shrinks at least so much
+_STALLED_FALL = 20  # two cycles that gain less than this call for many more nodes
+_RULE_BELOW_CHANGE = 3  # as does a rule whose own error is not this far below the change
+_USABLE_RULE = 0.1  # no train starts on a rule that still moves a renewal queue by more
+_LARGEST_CORRECTION = 10  # by which a probability is scaled in one cycle
+_NOISE = FLOOR / 1000
+
 
 def _distance(one: Array, other: Array) -> float:
     return float((np.abs(one - other) / other.clip(FLOOR)).max())
@@ -33,10 +50,10 @@ def _distance(one: Array, other: Array) -> float:
 
 def _remaining_error(earlier: float, latest: float) -> float:
     """A cautious guess from the last two changes, which usually fall tenfold."""
-    if latest < earlier / 5:
-        return max(latest, earlier / 30)  # a steeper fall may be luck
-    ratio = min(latest / earlier, 0.9) if earlier else 0.9
-    return latest * max(1, 2 * ratio / (1 - ratio))  # twice the rest of a geometric series
+    if latest < earlier / _STEEP_FALL:
+        return max(latest, earlier / _CREDIBLE_FALL)
+    ratio = min(latest / earlier, _SLOWEST_RATIO) if earlier else _SLOWEST_RATIO
+    return latest * max(1, _SAFETY * ratio / (1 - ratio))
 
 
 def _scale(train: Train) -> Array:
@@ -44,11 +61,10 @@ def _scale(train: Train) -> Array:
 
     A rare state may be reached only in rare histories. Those must then be accurate in the common
     states too, from which it is reached, so every unit shrinks by the worst such concentration.
-    It shrinks tenfold in any case, since errors add up over a cycle.
     """
     law = train.law.clip(FLOOR)
     spread = np.maximum(np.linalg.norm(train.laws, axis=0), law)  # root mean square over histories
-    return spread / max((spread / law).max(), 10)
+    return spread / max((spread / law).max(), _CYCLE_GROWTH)
 
 
 def _corrected(train: Train, renewal: Array, renewal_law: Array) -> Train:
@@ -57,8 +73,8 @@ def _corrected(train: Train, renewal: Array, renewal_law: Array) -> Train:
     residual = Step(train, train.history[0]).law() - law
     change = residual + (residual / scale) @ chain.settling(renewal, renewal_law, scale) * scale
     # Scaling keeps the dependence on the history; far below the floor, that is only noise.
-    factors = (1 + change / law.clip(FLOOR / 1000)).clip(0.1, 10)
-    train = train.scaled(factors).with_law(np.maximum(law + change, law / 10))
+    factors = (1 + change / law.clip(_NOISE)).clip(1 / _LARGEST_CORRECTION, _LARGEST_CORRECTION)
+    train = train.scaled(factors).with_law(np.maximum(law + change, law / _LARGEST_CORRECTION))
     return train.scaled(1 / train.law[:-1].sum())
 
 
@@ -96,7 +112,7 @@ class Solver:
             if nodes == exact:
                 yield seen, 0.0
             elif before is not None:
-                yield seen, 2 * _distance(before, seen)
+                yield seen, _SAFETY * _distance(before, seen)
             before = seen
 
     def _hopeless(self, spent: float, step_work: float, change: float) -> bool:
@@ -108,13 +124,14 @@ class Solver:
     def compressed(self) -> Solutions:
         """Hold the histories in a train. Each cycle has more nodes, and a finer tolerance."""
         rng = np.random.default_rng(0)
-        nodes, tolerance, work = _NODES[0], 1e-2, 0.0
+        nodes, tolerance, work = _NODES[0], _FIRST_TOLERANCE, 0.0
         rough = chain.stationary(chain.all_at_once(self.departures, *self._rule(nodes)))
         train, seen = None, self.finish(rough)
         changes, rule_change = [1.0], 1.0
         while len(changes) <= _MOST_CYCLES and nodes < _NODES[-1]:
-            stalled = len(changes) > 3 and changes[-1] > changes[-3] / 20
-            nodes += max(2, nodes // 5) if stalled or rule_change > changes[-1] / 3 else 2
+            stalled = len(changes) > 3 and changes[-1] > changes[-3] / _STALLED_FALL
+            too_coarse = rule_change > changes[-1] / _RULE_BELOW_CHANGE
+            nodes += max(2, nodes // 5) if stalled or too_coarse else 2
             pieces, mass = self._rule(nodes)
             if len(np.unique(pieces, axis=0)) * len(mass) * self.departures.size**2 > _MOST_ENTRIES:
                 return
@@ -123,7 +140,7 @@ class Solver:
             renewal = chain.all_at_once(self.departures, pieces, mass)
             rougher, rough = rough, chain.stationary(renewal)
             rule_change = _distance(self.finish(rougher), self.finish(rough))
-            if train is None and rule_change > 0.1:
+            if train is None and rule_change > _USABLE_RULE:
                 continue
 
             newest = Innovation.of(self.departures, pieces, mass)
@@ -140,7 +157,8 @@ class Solver:
             changes.append(_distance(before, seen))
             if len(changes) > 2:
                 yield seen, _remaining_error(*changes[-2:])
-            tolerance = float(np.clip(changes[-1] / 100, tolerance / 20, tolerance / 4))
+            limits = tolerance / _MOST_TIGHTENING, tolerance / _LEAST_TIGHTENING
+            tolerance = float(np.clip(changes[-1] / _TOLERANCE_BELOW_CHANGE, *limits))
 
     def solutions(self) -> Solutions:
         """The methods in turn, the quicker first."""

@@ -1,0 +1,48 @@
+"""The first release's form of a claim, in which a sentence came before the formulas."""
+
+import functools
+import warnings
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from gqlib.formulas import syntax
+
+Result = TypeVar("Result")
+
+
+def _is_formula(text: str) -> bool:
+    try:
+        syntax.relation(text)
+    except (SyntaxError, ValueError, KeyError):
+        return False
+    return True
+
+
+def before_formulas(state: Callable[..., Result]) -> Callable[..., Result]:
+    """Let `check(id, sentence, formula, ...)` stand for `check(id, [formula, ...], says=sentence)`."""
+
+    @functools.wraps(state)
+    def adapted(self: Any, id: str, *given: Any, **options: Any) -> Result:
+        if not given and "formulas" not in options:
+            raise ValueError(f"{id} needs a formula")
+        if len(given) < 2:
+            return state(self, id, *given, **options)
+        sentence, *formulas = given
+        if _is_formula(sentence):
+            message = f"{id} shows {sentence!r} as a sentence; put several formulas in a list"
+            warnings.warn(message, stacklevel=2)
+        return state(self, id, formulas, says=sentence, **options)
+
+    return adapted
+
+
+def before_definitions(define: Callable[..., Result]) -> Callable[..., Result]:
+    """Let `define(id, sentence, ...)` stand for `define(id, ..., says=sentence)`."""
+
+    @functools.wraps(define)
+    def adapted(self: Any, id: str, *given: Any, **options: Any) -> Result:
+        if given and isinstance(given[0], str):
+            return define(self, id, *given[1:], says=given[0], **options)
+        return define(self, id, *given, **options)
+
+    return adapted
