@@ -25,6 +25,7 @@ def examples(page):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
 def test_shell_examples(page, tmp_path):
     (tmp_path / ".venv").symlink_to(sys.prefix)

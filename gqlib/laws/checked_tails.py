@@ -65,6 +65,9 @@ class CheckedTails:
         below, above = np.empty((2, *t.shape))
         lower, upper = t < self.start, (t >= self.stop) & (t < np.inf)
         theirs = ~(lower | upper)
+        # Below all of the mass, some of scipy's formulas overflow.
+        empty = theirs & (t <= self._lower.dies_at) & self.is_whole
+        below[empty], above[empty], theirs = 0, 1, theirs & ~empty
         below[theirs], above[theirs] = self._source.cdf(t[theirs]), self._source.sf(t[theirs])
         if lower.any():
             below[lower] = self._lower(t[lower])

@@ -19,7 +19,7 @@ class DensityTail:
 
     `spread` is a typical distance from the centre. If the density cannot be integrated, `mass`
     is NaN. Inside, a point t is held as y = ±t, which rises towards the end.
-    Points are rounded as if they were larger by `shift`.
+    The density has underflowed from `dies_at` on. Points are rounded as if they were larger by `shift`.
     """
 
     def __init__(
@@ -34,11 +34,13 @@ class DensityTail:
         self._pdf, self._sign = pdf, 1 if end > centre else -1
         self._start, self._end = self._sign * centre, self._sign * end
         self._shift = shift
-        self.mass, self.floor = np.nan, 0.0
+        self.mass, self.floor, self.dies_at = np.nan, 0.0, self._sign * np.inf
         ladder = self._ladder(spread)
         alive = np.flatnonzero(self._density(ladder) > _TINY)
         if len(alive) < 3:
             return
+        if alive[-1] + 1 < len(ladder):
+            self.dies_at = self._sign * ladder[alive[-1] + 1]
         ladder = ladder[: alive[-1] + 1]
         self._fit_the_rest(ladder[-2:])
         known = self._sign * breaks

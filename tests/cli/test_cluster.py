@@ -14,6 +14,8 @@ import pytest
 import gqlib
 from tests.cli.helpers import ROOT, command, hanging_processes, rows
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cluster(notebook, tmp_path):

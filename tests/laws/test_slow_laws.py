@@ -93,11 +93,9 @@ def test_a_refusal_to_solve_says_what_to_do(law, advice):
 
 
 def test_a_law_that_cannot_be_solved_can_be_simulated():
-    """Its values are within a few per cent of its mean, so the queue is nearly D/M/1."""
-    queue = Moving([0.5, 0.5], stats.invgauss(1e-4), 1, 2e4)
-    with pytest.raises(AccuracyError, match="far tail of innovation is out of reach"):
+    queue = Moving([0.5, 0.5], stats.uniform(1, 1e-17), 1, 2)  # it is D/M/1
+    with pytest.raises(AccuracyError, match="innovation is too narrow to integrate"):
         queue.waiting_time.mean()
-    assert queue.load == close(0.5)
     found = estimate(queue.simulate(200_000, rng=1).seen_by_arrival > 0)
     root = takacs_root(lambda s: np.exp(-s), 2)
     assert abs(found.mean - root) < 3 * (found.high - found.mean)

@@ -128,6 +128,12 @@ def test_a_tail_that_scipy_finds_by_subtraction():
     assert queue.stage_duration.sf(1e5) == close(queue.stage_size.mean() * tail)
 
 
+@pytest.mark.parametrize("shape", [1e-3, 1e-5])
+def test_a_cdf_that_overflows_below_all_the_mass(shape):
+    root = takacs_root(lambda s: np.exp(-2 * s / (1 + np.sqrt(1 + 2 * shape * s))), 2)
+    assert Moving([1], stats.invgauss(shape, scale=1 / shape), 1, 2).decay_rate == close(root)
+
+
 def test_a_decay_rate_too_close_to_one_warns():
     with pytest.warns(AccuracyWarning, match="good only to"):
         Moving([1], stats.pareto(1.2), 1, 1 / (6 * 0.99)).waiting_time.mean()
