@@ -15,10 +15,12 @@ import gqlib
 QUEUE = gqlib.ThresholdGateQueue(6.3, 7, math.inf)
 EVERY_KERNEL = """
 import gqlib
+from scipy import stats
 for model in (
     gqlib.GatedInfiniteServerQueue(3), gqlib.ThresholdGateQueue(0.99, 1, 3), gqlib.BusyPeriod(0.9),
     gqlib.RankedServers(4000), gqlib.RankedStations(0.99),
     gqlib.MovingAverageQueue([1, 1], [0, 1], 2, 0.51),
+    gqlib.MovingAverageQueue([1], stats.expon(), 2, 0.6),
 ):
     model.simulate(1, rng=1, warmup=0), model.simulate(100_000, rng=1)
 """
