@@ -1,4 +1,4 @@
-"""Uniform numbers made a batch at a time, for the coin tosses of the innermost loops.
+"""Cheap uniform numbers, for the coin tosses of the innermost loops.
 
 This is the SplitMix64 generator, seeded afresh from NumPy's for every stretch of a run. Its state
 only counts, so a processor can make several tosses at once. Numba's cache does not notice edits
