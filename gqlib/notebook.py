@@ -19,7 +19,8 @@ from numpy.typing import ArrayLike
 from gqlib import catalog
 from gqlib.claims import ledger
 from gqlib.claims.claim import ClaimError, heading, with_links
-from gqlib.claims.statements import Approach, part
+from gqlib.claims.points import Approach
+from gqlib.claims.statements import part
 from gqlib.claims.stating import Claims, show
 from gqlib.exhibits import diagrams, exporting, figures, sliders, styles, tables, tex
 from gqlib.exhibits.sliders import Slider
@@ -255,8 +256,14 @@ class Paper(Claims):
         """Write the ledger, the results, the figures and the tables, and show the tally."""
         if self._request:  # nothing was checked, so there is no ledger to write
             return
-        values = vars(self.parameters)
-        self.files["ledger.csv"] = ledger.to_csv(self.claims.values()).encode()
+        values, rows = vars(self.parameters), self._register.rows()
+        self.files["ledger.csv"] = ledger.to_csv(rows).encode()
         self.files["results.json"] = results.to_json(self._spec, values, self.results).encode()
         files.publish(self.files, self.folder)
-        show(f"**Ledger:** {ledger.tally(claim.verdict for claim in self.claims.values())}.")
+        show(f"**Ledger:** {ledger.tally(claim.verdict for claim in rows)}.")
+        if failed := [claim.id for claim in rows if claim.id not in self.claims]:
+            warnings.warn(
+                f"this run went past a failure, so its ledger marks {len(failed)} as 'fails' or "
+                f"'untested', the first of them {failed[0]}",
+                stacklevel=2,
+            )

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mpmath as mp
@@ -10,10 +10,12 @@ import numpy as np
 import sympy as sp
 
 from gqlib.claims.statements import Options, Statement
+from gqlib.claims.zeros import Zeros
 from gqlib.formulas import symbolic, syntax
-from gqlib.formulas.arithmetic import NoValueError, size
+from gqlib.formulas.errors import FormulaError, NoValueError, UndecidedError
 from gqlib.formulas.evaluate import Evaluator, Point
 from gqlib.formulas.notation import Notation
+from gqlib.formulas.outline import size
 from gqlib.numerics.estimates import Estimate
 
 # Three 95% half-widths: by Student's law, a true claim fails about once in 25,000 seeds.
@@ -59,7 +61,8 @@ class Failure:
 class Sample:
     """One point at which a statement holds, and its sides' values. Below `noise` they are zero.
 
-    If the right side is nothing but O-terms, `order` is their size.
+    If the right side is nothing but O-terms, `order` is their size. A statement `vanishes` if two
+    of its sides are zero at every point, and it does not say that they are.
     """
 
     point: Point
@@ -67,6 +70,7 @@ class Sample:
     noise: float
     has_remainder: bool
     order: float | None = None
+    vanishes: bool = False
 
 
 def has_order(node: sp.Expr) -> bool:
@@ -74,8 +78,12 @@ def has_order(node: sp.Expr) -> bool:
 
 
 def _satisfied(a: Any, link: str, b: Any, options: Options) -> bool:
+    if isinstance(b, Estimate) or (isinstance(a, Estimate) and link != "="):
+        raise FormulaError("a simulation must stand alone, on the left of an =")
+    if link in INEQUALITIES and (np.ndim(a) or np.ndim(b)):
+        raise FormulaError("an inequality needs a number on each side, and not a vector")
     if isinstance(a, Estimate):
-        if not a.reliable or link != "=":
+        if not a.reliable:
             raise InconclusiveError("the simulation is too short to tell")
         return bool(abs(a.mean - b) <= HALF_WIDTHS * (a.high - a.mean))
     slack = options.rtol * max(size(a), size(b)) + options.atol
@@ -134,6 +142,8 @@ def _links(statement: Statement) -> Iterator[tuple[sp.Expr, str, sp.Expr]]:
                 raise ValueError(f"a claim with {link} needs its remainder")
             remainder = syntax.call("O", syntax.expression(options.remainder))
             link, right = "=", sp.Add(right, remainder, evaluate=False)
+        if has_order(right) and link not in ("=", "<=", ">="):
+            raise FormulaError(f"an O-term must follow =, <= or >=, and not {link}")
         yield left, link, right
         left = left if has_order(right) else right
     if options.derived:
@@ -160,6 +170,7 @@ class _Test:
         self.seen: list[tuple[Point, Any, Any]] = []
         self.left = Evaluator(_orders(left, -1), names, options.digits, options.nodes)
         self.right = Evaluator(_orders(right, None), names, options.digits, options.nodes)
+        self._zeros = Zeros(self.left), Zeros(self.right)
         count = sum(syntax.head(part) == "O" for part in syntax.walk(right))
         # An O-term's size is what it adds to the right side. Summands without one are left out.
         summands = right.args if syntax.head(right) == "Add" else [right]
@@ -177,13 +188,25 @@ class _Test:
             step = {**point, limit.symbol: value}
             yield [step | {uniform[0]: v} for v in uniform[1](value)] if uniform else [step]
 
+    def _values(self, point: Point) -> tuple[Any, Any]:
+        a, b = self.left(point), self.right(point)
+        if not self.options.atol and Zeros.is_zero(a) and Zeros.is_zero(b):
+            return self._zeros[0].closer(point, a), self._zeros[1].closer(point, b)
+        return a, b
+
+    def vanishes(self) -> bool:
+        values = (value for _, *sides in self.seen for value in sides)
+        return not self.terms and all(
+            not isinstance(value, Estimate) and size(value) <= self.options.atol for value in values
+        )
+
     def scale(self, point: Point) -> Any:
         """The size of the O-terms."""
         return sum(abs(term(point) - self.base(point)) for term in self.terms)
 
     def _ratio(self, point: Point) -> tuple[float, float]:
         """The residual over the size of the O-terms, and the rounding noise in that ratio."""
-        a, b = self.left(point), self.right(point)
+        a, b = self._values(point)
         self.seen.append((point, a, b))
         scale = self.scale(point)
         if not scale:
@@ -217,7 +240,7 @@ class _Test:
         if self.terms:
             return self._order(point)
         for step in itertools.chain.from_iterable(self._along(point)):
-            a, b = self.left(step), self.right(step)
+            a, b = self._values(step)
             if not _satisfied(a, self.link, b, self.options):
                 return Failure(step, f"its sides are {a} and {b}", True, self.sides, (a, b))
             self.seen.append((step, a, b))
@@ -227,7 +250,10 @@ class _Test:
 def _prove(statement: Statement, names: Notation) -> None:
     instances = {tuple(symbolic.generic(point).items()) for point in statement.points}
     for instance, (left, _, right) in itertools.product(instances, _links(statement)):
-        a, b = (symbolic.live(side, names, dict(instance)) for side in (left, right))
+        try:
+            a, b = (symbolic.live(side, names, dict(instance)) for side in (left, right))
+        except (NotImplementedError, TypeError) as reason:
+            raise InconclusiveError(f"sympy cannot take it: {reason}") from None
         if not symbolic.is_zero(a - b):
             raise InconclusiveError(f"sympy cannot decide whether {a} equals {b}")
 
@@ -261,7 +287,7 @@ def failure(statement: Statement, names: Notation) -> Failure | None:
 
 def examine(statement: Statement, names: Notation) -> Failure | Sample:
     """Test a statement. A wrong value outranks a missing one."""
-    options, missing = statement.options, None
+    options, missing, undecided = statement.options, None, None
     tests = [_Test(*link, options, names) for link in _links(statement)]
     with mp.workdps(max(options.digits or 0, _LEAST_DIGITS)):
         for test in tests:
@@ -273,11 +299,18 @@ def examine(statement: Statement, names: Notation) -> Failure | Sample:
                     missing = missing or Failure(point, str(reason), has_value=False)
                     if "converge" in str(reason):
                         break  # finding that out again at each point is slow
+                except UndecidedError as reason:
+                    undecided = UndecidedError(f"at {dict(point)}, {reason}")
+                    break
     if missing:
         return missing
+    if undecided:
+        raise undecided
     if options.symbolic:
         _prove(statement, names)
-    return _sample(tests[: len(statement.relation.links)], options)
+    says_zero = any(side == 0 for side in statement.relation.sides)
+    vanishes = not says_zero and any(test.vanishes() for test in tests)
+    return replace(_sample(tests[: len(statement.relation.links)], options), vanishes=vanishes)
 
 
 def require_small_remainder(statement: Statement, names: Notation) -> None:

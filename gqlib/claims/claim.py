@@ -18,6 +18,10 @@ class ClaimError(AssertionError):
     """A check disagrees with the verdict that the notebook expects."""
 
 
+class InconclusiveClaimError(ClaimError):
+    """A check cannot tell, which is no pass."""
+
+
 @dataclass
 class Claim:
     """One row of the ledger; `docs/formats.md` explains its columns.

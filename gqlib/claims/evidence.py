@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from numbers import Real
 from typing import Any
 
+import mpmath as mp
 import numpy as np
 import sympy as sp
 
@@ -32,6 +33,8 @@ def _number(value: Any, digits: int = 6, noise: float = 0.0) -> str:
         return f"a vector of length {_number(np.linalg.norm(value), digits, noise)}"
     if abs(value) <= noise:
         return "0"
+    if abs(value) < 1e-300:  # too small for a float
+        return mp.nstr(mp.mpf(value), digits).replace("-", "−")
     # Rounded twice, so that the last bits, which differ between machines, cannot tip a tie.
     return f"{float(f'{float(value):.{digits + 3}g}'):.{digits}g}".replace("-", "−")
 

@@ -1,10 +1,13 @@
 """Reaching a verdict on a claim. It must be the one that the notebook expects."""
 
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gqlib.claims import checking, evidence
-from gqlib.claims.claim import Claim, ClaimError
+from gqlib.claims.claim import Claim, ClaimError, InconclusiveClaimError
 from gqlib.claims.statements import Statement
+from gqlib.formulas.errors import NoValueError, UndecidedError
 from gqlib.formulas.notation import Notation
 
 
@@ -17,9 +20,26 @@ def _require_end_to_end(claim: Claim, statement: Statement, names: Notation) -> 
         )
 
 
+def _require_mended(claim: Claim, corrected: Statement, names: Notation) -> None:
+    """A chosen witness shows a fault only if the correction holds there."""
+    try:
+        found = checking.failure(corrected, names)
+    except LookupError as problem:  # a released notebook's witness is too short a path
+        message = f"the correction of {claim.id} cannot be tried at its witness: {problem}"
+        warnings.warn(message, stacklevel=2)
+        return
+    if found:
+        raise ClaimError(
+            f"{claim.id} is marked '{claim.verdict}', but its correction fails at the witness "
+            f"{dict(found.point)} too: {found.seen}"
+        )
+
+
 def _witness(claim: Claim, printed: Sequence[Statement], names: Notation) -> str:
     for old, new in zip(printed, claim.statements, strict=False):
         if found := checking.failure(old, names):
+            if old.points != new.points and old.options.where == new.options.where:
+                _require_mended(claim, replace(new, points=old.points), names)
             return evidence.witness(found, old, new, names, claim.form)
     raise ClaimError(
         f"{claim.id} is marked '{claim.verdict}', but the printed form passes its check"
@@ -34,6 +54,12 @@ def _passed(claim: Claim, statement: Statement, names: Notation) -> checking.Sam
             f"{claim.id} is marked '{claim.verdict}', but {form} fails at "
             f"{dict(outcome.point)}: {outcome.seen}"
         )
+    if outcome.vanishes:
+        doubt = "both sides vanish at every point; choose other points, or write that they are 0"
+        if not statement.options.atol:
+            raise checking.InconclusiveError(doubt)
+        # At some parameters of a released notebook, they are both below atol.
+        warnings.warn(f"in {claim.id}, to within atol, {doubt}", stacklevel=2)
     checking.require_small_remainder(statement, names)
     if statement.options.end_to_end:
         _require_end_to_end(claim, statement, names)
@@ -46,8 +72,8 @@ def judge(claim: Claim, printed: Sequence[Statement], names: Notation) -> None:
         if claim.is_fault:
             claim.witness = _witness(claim, printed, names)
         samples = [_passed(claim, statement, names) for statement in claim.statements]
-    except checking.InconclusiveError as reason:
-        raise ClaimError(
+    except (checking.InconclusiveError, NoValueError, UndecidedError) as reason:
+        raise InconclusiveClaimError(
             f"{claim.id} is marked '{claim.verdict}', but its check is inconclusive: {reason}"
         ) from None
     claim.method = next(checking.methods(claim.statements[0], names))

@@ -14,7 +14,7 @@ COLUMNS = (
     "printed", "corrected", "form", "tested_as", "basis", "doubt",
 )  # fmt: skip
 SEPARATOR = " ;; "  # between the formulas of one claim
-_VERDICTS = ("holds", "definition", "misprint", "error", "illegible")
+_VERDICTS = ("holds", "definition", "misprint", "error", "illegible", "fails", "untested")
 
 
 def to_csv(claims: Iterable[Any]) -> str:

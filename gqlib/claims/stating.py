@@ -1,24 +1,40 @@
 """The calls with which a notebook names its quantities and states its claims."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from IPython.display import display
 
-from gqlib.claims import page, sentence_first, typesetting
+from gqlib.claims import page, points, sentence_first, slips, typesetting
 from gqlib.claims.claim import Claim, in_words, title, with_links
+from gqlib.claims.corrections import Correction
 from gqlib.claims.judging import judge
+from gqlib.claims.register import Register
 from gqlib.claims.sides import Side, Stated
-from gqlib.claims.statements import Options, Part, Statement, build
+from gqlib.claims.statements import OPTIONS, Options, Part, Statement, build
 from gqlib.exhibits import tex
 from gqlib.formulas import syntax
 from gqlib.formulas.evaluate import Evaluator
 from gqlib.formulas.notation import Notation
+from gqlib.numerics.validation import shown
 
 Formula = str | Part
 Formulas = Formula | Sequence[Formula]
+_ACCOUNT = (
+    "about",
+    "also",
+    "doubt",
+    "fix",
+    "folded",
+    "form",
+    "inherits",
+    "latex",
+    "why",
+    "witness",
+)
 
 
 def show(markdown: str) -> None:
@@ -28,35 +44,17 @@ def show(markdown: str) -> None:
 
 def _parts(formulas: Formulas) -> list[Part]:
     """Formulas as parts, each on one line so that a `fix` need not know how it was laid out."""
-    listed = [formulas] if isinstance(formulas, str | Part) else formulas
+    listed: list[Any] = [formulas]
+    if isinstance(formulas, Iterable) and not isinstance(formulas, str):
+        listed = list(formulas)
+    if not all(isinstance(f, str | Part) for f in listed):
+        raise ValueError(f"a formula must be text or a part, got {shown(formulas)}")
     parts = [formula if isinstance(formula, Part) else Part(formula) for formula in listed]
     return [replace(part, text=" ".join(part.text.split())) for part in parts]
 
 
-@dataclass(frozen=True)
-class _Correction:
-    """What `misprint` and `error` are told of a fault."""
-
-    fix: Mapping[str, str]
-    fix_where: str | None
-    witness: Mapping[str, Any] | None
-
-    def applied(self, id: str, parts: list[Part]) -> list[Part]:
-        for text, new in self.fix.items():
-            old = " ".join(f"<{text}>".split())[1:-1]  # keeps a space at either end
-            if not any(old in part.text for part in parts):
-                raise ValueError(f"{id} has no {text!r} to correct")
-            parts = [replace(part, text=part.text.replace(old, new)) for part in parts]
-        return parts
-
-
-def _choice(name: str, value: str | None, choices: tuple[str, ...]) -> None:
-    if value and value not in choices:
-        raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, got {value!r}")
-
-
 def _form(form: str | None, latex: str | None) -> str:
-    _choice("form", form, ("ours",) if latex else ("printed", "ours"))
+    slips.check_choice("form", form, ("ours",) if latex else ("printed", "ours"))
     return form or ("restated" if latex else "printed")
 
 
@@ -69,8 +67,12 @@ class Claims:
     def __init__(self, checked: bool = True) -> None:
         self._checked = checked
         self.notation = Notation()
-        self.claims: dict[str, Claim] = {}
+        self._register = Register(self)
+        self.claims = self._register.passed
+        if checked:
+            self._register.watch_cells()
         self._grid: dict[str, Any] = {}
+        self._symbols: set[str] = set()  # of the claims so far
         self._folded: list[str] | None = None
 
     # Notation
@@ -84,7 +86,7 @@ class Claims:
             The values of each symbol, which are crossed. `cases` lists dictionaries of values that
             belong together.
         """
-        self._grid |= values
+        self._grid |= {name: points.listed(name, given) for name, given in values.items()}
 
     def routes(
         self, source: str, *, precise: bool = False, rules: bool = False
@@ -167,18 +169,23 @@ class Claims:
         latex, form, given, about, says : str, optional
             As for `check`.
         """
-        statements = []
-        for name, definition in definitions:
-            self.let(name, definition)
-            statements.append(Statement(syntax.relation(definition), (), Options(given=given)))
-        claim = Claim(id, "definition", says or about or in_words(id))
-        if latex:
-            claim.printed = [" ".join(latex.split())]
-        else:
-            claim.printed = [typesetting.typeset(s, self.notation) for s in statements]
-        if says is None:
-            claim.form = _form(form, latex) if claim.printed else "ours"
-        return self._enter(claim, statements, statements, says)
+        claim = Claim(slips.checked_id(id), "definition", says or about or in_words(id))
+        with self._register.entering(claim, (repr(definitions), latex)):
+            statements = []
+            for pair in definitions:
+                if isinstance(pair, str) or len(pair) != 2:
+                    raise ValueError(
+                        f"{id} needs each definition as (latex, formula), got {pair!r}"
+                    )
+                self.let(*pair)
+                statements.append(Statement(syntax.relation(pair[1]), (), Options(given=given)))
+            if latex:
+                claim.printed = [" ".join(latex.split())]
+            else:
+                claim.printed = [typesetting.typeset(s, self.notation) for s in statements]
+            if says is None:
+                claim.form = _form(form, latex) if claim.printed else "ours"
+        return self._shown(claim, statements, statements, says)
 
     @sentence_first.before_formulas
     def check(self, id: str, formulas: Formulas, **settings: Any) -> Stated:
@@ -255,25 +262,6 @@ class Claims:
     def _statements(self, parts: Sequence[Part], settings: Mapping[str, Any]) -> list[Statement]:
         return [build(p.text, {**settings, **p.settings}, self._grid, self.notation) for p in parts]
 
-    def _faulty(
-        self, id: str, parts: list[Part], correction: _Correction, settings: Mapping[str, Any]
-    ) -> tuple[list[Statement], list[Statement]]:
-        """A fault's statements, as printed and as corrected."""
-        corrected = correction.applied(id, parts)
-        statements = self._statements(corrected, settings)
-
-        # The printed form borrows its points, since it may use a symbol that nothing fixes.
-        printed = []
-        for part, statement in zip(parts, statements, strict=True):
-            points = statement.points
-            if correction.witness:
-                points = ({**points[0], **correction.witness},)
-            printed.append(replace(statement, relation=syntax.relation(part.text), points=points))
-
-        if correction.fix_where:
-            statements = self._statements(corrected, {**settings, "where": correction.fix_where})
-        return printed, statements
-
     def _state(
         self,
         id: str,
@@ -299,32 +287,41 @@ class Claims:
         # How it is tested, and at which points. These are only read.
         **settings: Any,
     ) -> Stated:
-        _choice("basis", settings.get("basis"), ("algebra",))
-        _choice("doubt", doubt, ("copy",))
-        if folded and verdict != "holds":
-            raise ValueError(f"{id} is marked '{verdict}', and only what holds may be folded")
-        claim = Claim(id, verdict, says or about or in_words(id))
+        claim = Claim(slips.checked_id(id), verdict, says or about or in_words(id))
         claim.why, claim.inherits, claim.doubt = " ".join(why.split()), inherits, doubt
-
-        if claim.is_fault:
-            correction = _Correction(fix or {}, fix_where, witness)
-            printed, statements = self._faulty(id, _parts(formulas), correction, settings)
-        else:
-            printed = statements = self._statements(_parts(formulas), settings)
+        parts, more_parts = _parts(formulas), _parts(also)
+        correction = Correction({} if fix is None else fix, fix_where, witness)
+        both_forms = partial(
+            correction.both_forms, claim, parts, settings, self._statements, self.notation
+        )
         if not self._checked:
+            printed, statements = both_forms()
             return Stated(id, statements, printed, self.notation, lambda: None)
 
-        extras = self._statements(_parts(also), settings)
-        claim.statements = [*statements, *extras]
-        if says is None:  # a claim that opens with its own sentence does not say what these are
-            meets_rules = any(s.meets_rules(self.notation) for s in claim.statements)
-            claim.form = _form(form, latex)
-            claim.basis = "rules" if meets_rules else "algebra"
-        judge(claim, printed, self.notation)
-
-        typesetting.set_displays(claim, printed, latex, latex_fix or {}, self.notation)
+        with self._register.entering(claim, tuple(part.text for part in parts)):
+            slips.check_account(claim, folded, self._register.verdicts())
+            printed, statements = both_forms()
+            extras = self._statements(more_parts, settings)
+            claim.statements = [*statements, *extras]
+            self._check_settings(claim, [*parts, *more_parts], settings)
+            if says is None:  # a claim that opens with its own sentence does not say what these are
+                meets_rules = any(s.meets_rules(self.notation) for s in claim.statements)
+                claim.form = _form(form, latex)
+                claim.basis = "rules" if meets_rules else "algebra"
+            judge(claim, printed, self.notation)
+            typesetting.set_displays(claim, printed, latex, latex_fix or {}, self.notation)
         more = [typesetting.typeset(statement, self.notation) for statement in extras]
-        return self._enter(claim, statements, printed, says, also=more, folded=folded)
+        return self._shown(claim, statements, printed, says, also=more, folded=folded)
+
+    def _check_settings(self, claim: Claim, parts: list[Part], shared: Mapping[str, Any]) -> None:
+        symbols = [statement.symbols(self.notation) for statement in claim.statements]
+        in_claim = {symbol for own in symbols for symbol in own}
+        self._symbols |= in_claim
+        elsewhere = {*self._symbols, *self._grid}.union(*(n.needs for n in self.notation.values()))
+        slips.check_used(claim.id, shared, in_claim, (*OPTIONS, *_ACCOUNT), elsewhere)
+        for part, own, statement in zip(parts, symbols, claim.statements, strict=True):
+            slips.check_used(claim.id, part.settings, own, OPTIONS, elsewhere)
+            slips.check_choice("basis", statement.options.basis, ("algebra",))
 
     def _cite(self, id: str) -> str:
         """How the text refers to an earlier claim."""
@@ -335,7 +332,7 @@ class Claims:
             return earlier.says[0].lower() + earlier.says[1:]
         return "an earlier formula"
 
-    def _enter(
+    def _shown(
         self,
         claim: Claim,
         statements: Sequence[Statement],
@@ -343,7 +340,6 @@ class Claims:
         sentence: str | None,
         **layout: Any,
     ) -> Stated:
-        self.claims[claim.id] = claim
         text = page.markdown(claim, cause=self._cite(claim.inherits), **layout)
         if self._folded is not None and claim.says != in_words(claim.id):
             sentence = claim.says

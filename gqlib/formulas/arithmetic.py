@@ -1,32 +1,92 @@
-"""Sums, integrals, derivatives and suprema of Python functions, in double or high precision."""
+"""Sums, integrals, derivatives and suprema of Python functions, in double or high precision.
 
-import itertools
+An operation that has to stop somewhere takes a `Guide`, which says where else to look.
+"""
+
 import math
+import sys
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import mpmath as mp
 import numpy as np
-from scipy import integrate, optimize, special
+from scipy import integrate, special
+
+from gqlib.formulas.errors import NoValueError, UndecidedError
+from gqlib.formulas.integrals import integral
+from gqlib.formulas.outline import Guide, probe, size
+from gqlib.formulas.suprema import supremum
 
 Function = Callable[[Any], Any]
 _MOST_TERMS = 200_000
-
-
-class NoValueError(ArithmeticError):
-    """A formula has no value: a symbol is unbound, or a sum or an integral diverges."""
-
-
-def size(value: Any) -> Any:
-    """The absolute value of a number, or the largest one in a vector."""
-    return np.abs(value).max() if isinstance(value, np.ndarray) else abs(value)
+_QUIET_TERMS = 5  # negligible terms in a row, after which a sum may stop
+_LEADING_ZEROS = 80  # the same while the total is zero, since those say less about the tail
+_HUGE = 1e300
+_NOISE = 1e-13  # an integral of differences that cancel is known only to this
+_LIMIT_SETTLED = 1e-12  # relative change from one step to the next
 
 
 def _indices(low: Any, high: Any) -> range:
+    if math.isinf(low) or math.isinf(high):
+        raise UndecidedError("only a sum or a product can be endless, and only upwards")
     indices = range(math.ceil(low), math.floor(high) + 1)
     if len(indices) > 100 * _MOST_TERMS:
-        raise NoValueError("a sum is too long to add up")
+        raise UndecidedError("a sum is too long to add up")
     return indices
+
+
+def _mass_beyond(term: Function, last: int, least: Any, guide: Guide, low: Any) -> float:
+    """The farthest hint past the index `last` at which the terms add more than `least`, if any."""
+    for hint in reversed(guide.hints(low - 1, math.inf)):
+        index = math.floor(hint.place)
+        for k in (index, index + 1) if index >= last else ():
+            place = k if k <= _MOST_TERMS else float(k)  # 2^k as a whole number would be slow
+            value = probe(term, place, hint.is_traced)
+            if size(value) * max(hint.width, 1) > least:
+                return k
+    return last
+
+
+def _diverges(term: Function, index: int) -> bool:
+    """Whether the terms fall no faster than 1/k from this index on."""
+    index = max(index, 1)
+    far = (probe(term, mp.mpf(k)) * k for k in (10**6 * index, 10**9 * index))
+    here, further, furthest = (size(value) for value in (term(index) * index, *far))
+    return bool(furthest >= 0.99 * further >= 0.98 * here > 0)
+
+
+def _endless_sum(term: Function, low: Any, negligible: Any, guide: Guide) -> tuple[Any, int]:
+    """The sum, and its last index: where the terms are negligible, falling, and have no hump left."""
+    start = _indices(low, low).start
+    total, go_on_to = 0, start - 1.0
+    quiet: list[Any] = []
+    for index in range(start, start + _MOST_TERMS):
+        value = term(index)
+        total += value
+        height, so_far = size(value), size(total)
+        if not so_far < _HUGE:
+            if isinstance(so_far, float):
+                raise OverflowError("so large a sum needs high precision")
+            if not guide.outline.is_plain or _diverges(term, index):
+                break
+        if height > negligible * so_far:
+            quiet.clear()
+            continue
+
+        quiet.append(height)
+        needed = _QUIET_TERMS if so_far else _LEADING_ZEROS
+        if len(quiet) >= needed and height <= quiet[-needed] and index > go_on_to:
+            go_on_to = _mass_beyond(term, index, negligible * so_far, guide, start)
+            if go_on_to <= index:
+                return total, index
+            if go_on_to > start + _MOST_TERMS:
+                break
+    if guide.outline.is_plain and _diverges(term, index):
+        raise NoValueError("a sum does not converge")
+    raise UndecidedError(
+        f"a sum does not settle within {_MOST_TERMS:,} terms; if they fall like a power, use Series"
+    )
 
 
 class Double:
@@ -36,26 +96,26 @@ class Double:
     def negligible() -> Any:
         return 1e-17
 
+    @staticmethod
+    def normal(value: Any) -> Any:
+        if isinstance(value, float) and abs(value) < sys.float_info.min:
+            raise OverflowError("a value that may have underflowed needs high precision")
+        return value
+
     @classmethod
-    def Sum(cls, term: Function, low: Any, high: Any) -> Any:
+    def Sum(cls, term: Function, low: Any, high: Any, guide: Guide) -> Any:
         if high != math.inf:
             return sum(map(term, _indices(low, high)))
-        total, quiet, negligible = 0, 0, cls.negligible()
-        for count, index in enumerate(itertools.count(math.ceil(low))):
-            value = term(index)
-            total += value
-            quiet = quiet + 1 if size(value) <= negligible * size(total) else 0
-            if quiet >= (5 if size(total) else 80):  # leading zeros say nothing about the tail
-                return total
-            if count > _MOST_TERMS or not size(total) < 1e300:
-                raise NoValueError("a sum does not converge")
+        return _endless_sum(term, low, cls.negligible(), guide)[0]
 
     @staticmethod
-    def Series(term: Function, low: Any, high: Any) -> Any:
+    def Series(term: Function, low: Any, high: Any, guide: Guide) -> Any:
         raise OverflowError("a slowly converging series needs high precision")
 
     @staticmethod
-    def Product(factor: Function, low: Any, high: Any) -> Any:
+    def Product(factor: Function, low: Any, high: Any, guide: Guide) -> Any:
+        if high == math.inf:
+            raise OverflowError("an endless product needs high precision")
         return math.prod(map(factor, _indices(low, high)))
 
     @staticmethod
@@ -71,52 +131,59 @@ class Double:
         return body(value)
 
     @staticmethod
-    def Integral(integrand: Function, low: Any, high: Any) -> Any:
-        value, error, *_ = integrate.quad(
+    def adaptive(integrand: Function, low: Any, high: Any) -> tuple[Any, Any]:
+        value, error, panels, *complaint = integrate.quad(
             integrand, low, high, epsabs=0, epsrel=1e-11, limit=100, full_output=True
         )
-        if not error <= 1e-9 * abs(value) + 1e-13:
-            raise NoValueError("an integral does not converge")
-        return value
+        if complaint:  # it may have extrapolated to a wrong value, with a small error
+            error = max(error, abs(panels["rlist"][: panels["last"]].sum() - value))
+        return value, error
+
+    @classmethod
+    def quadrature(cls, integrand: Function, low: Any, high: Any) -> tuple[Any, Any]:
+        return cls.adaptive(integrand, low, high)
+
+    @staticmethod
+    def is_accurate(value: Any, error: Any) -> bool:
+        return error <= 1e-9 * size(value) + _NOISE
+
+    @classmethod
+    def Integral(cls, integrand: Function, low: Any, high: Any, guide: Guide) -> Any:
+        if low == high:
+            return 0
+        if low > high:
+            return -cls.Integral(integrand, high, low, guide)
+        return integral(
+            cls.quadrature, cls.adaptive, cls.is_accurate, integrand, (low, high), guide
+        )
 
     @staticmethod
     def Diff(body: Function, at: Any, order: int) -> Any:
         raise OverflowError("a derivative needs high precision")
 
     @staticmethod
-    def Limit(body: Function, target: Any) -> Any:
-        previous = None
-        for step in range(4, 200):
-            value = body(2**step if target == math.inf else target - mp.mpf(2) ** -step)
-            if previous is not None and abs(value - previous) <= 1e-12 * abs(value):
+    def Limit(body: Function, target: Any, guide: Guide) -> Any:
+        """From below. It goes past every number in the formula, since a plateau may end there."""
+        scales = (abs(x) if target == math.inf else 1 / abs(x) for x in guide.landmarks())
+        far_enough = 4 * max(scales, default=0)
+
+        def at(n: int) -> Any:
+            return body(n if target == math.inf else target - 1 / mp.mpf(n))
+
+        def is_near(other: Any) -> bool:
+            return bool(size(value - other) <= _LIMIT_SETTLED * size(value))
+
+        value = at(2**4)
+        for n in (2**step for step in range(5, 200)):
+            previous, value = value, at(n)
+            # An odd n too, or (−1)ⁿ would have a limit.
+            if n >= far_enough and is_near(previous) and (target != math.inf or is_near(at(n + 1))):
                 return value
-            previous = value
-        raise NoValueError("a limit does not exist")
+        raise UndecidedError("a limit does not settle")
 
     @staticmethod
-    def Sup(body: Function, low: Any, high: Any) -> Any:
-        """Scan a grid that crowds towards both ends, then polish the best point."""
-
-        def height(s: float) -> float:
-            try:
-                return float(
-                    body(low + float(s / (1 - s) if high == math.inf else s * (high - low)))
-                )
-            except ZeroDivisionError:
-                if s not in (0, 1):
-                    raise
-                return height(abs(s - 1e-7))  # an open end
-
-        grid = np.sin(np.linspace(0, np.pi / 2, 41))[: 40 if high == math.inf else 41] ** 2
-        heights = [height(s) for s in grid]
-        best = int(np.argmax(heights))
-        if grid[best] in (0, 1) and height(abs(grid[best] - 1e-5)) <= heights[best]:
-            return heights[best]
-        around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        peak = optimize.minimize_scalar(
-            lambda s: -height(s), bounds=around, method="bounded", options={"xatol": 1e-9}
-        )
-        return max(heights[best], -float(peak.fun))
+    def Sup(body: Function, low: Any, high: Any, guide: Guide) -> Any:
+        return supremum(body, low, high, guide)
 
 
 def with_fixed_rule(nodes: int) -> type[Double]:
@@ -128,10 +195,12 @@ def with_fixed_rule(nodes: int) -> type[Double]:
     }
 
     class FixedRule(Double):
-        @staticmethod
-        def Integral(integrand: Function, low: Any, high: Any) -> Any:
-            length = 1 if high == math.inf else high - low
-            return length * sum(w * integrand(low + length * x) for x, w in rules[high == math.inf])
+        @classmethod
+        def quadrature(cls, integrand: Function, low: Any, high: Any) -> tuple[Any, Any]:
+            if low == -math.inf:
+                return cls.adaptive(integrand, low, high)
+            length, rule = 1 if high == math.inf else high - low, rules[high == math.inf]
+            return length * sum(w * integrand(low + length * x) for x, w in rule), 0
 
     return FixedRule
 
@@ -144,34 +213,49 @@ class Precise(Double):
         return mp.eps()
 
     @staticmethod
-    def Series(term: Function, low: Any, high: Any) -> Any:
-        if not abs(term(10**8)) * 10**8 < abs(term(10**6)) * 10**6 * 0.99:
-            raise NoValueError("a sum does not converge")
-        start = math.ceil(low)
-        return sum(map(term, range(start, start + 50))) + mp.sumem(term, [start + 50, high])
-
-    @staticmethod
-    def Product(factor: Function, low: Any, high: Any) -> Any:
+    def Series(term: Function, low: Any, high: Any, guide: Guide) -> Any:
+        """Term by term until they are smooth, and from there by Euler and Maclaurin."""
         if high != math.inf:
-            return Double.Product(factor, low, high)
-        product = mp.mpf(1)
-        for index in range(math.ceil(low), _MOST_TERMS):
-            product *= (value := factor(index))
-            if abs(value - 1) <= mp.eps:
-                return product
-        raise NoValueError("a product does not converge")
+            return sum(map(term, _indices(low, high)))
+        start = _indices(low, low).start
+        humps = (h for h in guide.hints(start, high) if h.is_traced and h.width < h.place / 2)
+        smooth = math.ceil(max([start + 50, *(h.place + 40 * h.width for h in humps)]))
+        if smooth > start + _MOST_TERMS:
+            raise UndecidedError(f"a series has a hump beyond its first {_MOST_TERMS:,} terms")
+        if _diverges(term, smooth):
+            raise NoValueError("a sum does not converge")
+        if not abs(term(10**8)) * 10**8 <= abs(term(10**6)) * 10**6 * 0.99:
+            raise UndecidedError("the terms of a series fall too slowly")
+        return sum(map(term, range(start, smooth))) + mp.sumem(term, [smooth, high])
+
+    @classmethod
+    def Product(cls, factor: Function, low: Any, high: Any, guide: Guide) -> Any:  # type: ignore[override]
+        if high == math.inf:
+            factor = cache(factor)
+            try:
+                high = _endless_sum(lambda k: abs(factor(k) - 1), low, cls.negligible(), guide)[1]
+            except (NoValueError, UndecidedError):
+                raise UndecidedError("the factors of a product do not settle at 1") from None
+        return math.prod(map(factor, _indices(low, high)))
 
     @staticmethod
-    def Integral(integrand: Function, low: Any, high: Any) -> Any:
+    def adaptive(integrand: Function, low: Any, high: Any) -> tuple[Any, Any]:
         value, error = mp.quad(integrand, [low, high], error=True)
-        if not error <= mp.sqrt(mp.eps) * (abs(value) + 1e-13):
-            raise NoValueError("an integral does not converge")
-        return value
+        if 0 < abs(value) < mp.sqrt(mp.eps):  # mpmath aims at an absolute error
+            scaled, scaled_error = mp.quad(lambda t: integrand(t) / value, [low, high], error=True)
+            return scaled * value, scaled_error * abs(value)
+        return value, error
+
+    @staticmethod
+    def is_accurate(value: Any, error: Any) -> bool:
+        return error <= mp.sqrt(mp.eps) * (abs(value) + _NOISE)
 
     @staticmethod
     def Diff(body: Function, at: Any, order: int) -> Any:
         if order < 0:
             raise NoValueError("a derivative has negative order")
+        if not order < _MOST_TERMS or order % 1:
+            raise NoValueError("the order of a derivative is no whole number")
         return mp.diff(body, at, order)
 
     @staticmethod

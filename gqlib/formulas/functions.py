@@ -16,6 +16,10 @@ class Standard(NamedTuple):
     precise: Callable[..., Any]
     exact: Callable[..., Any]
 
+    @property
+    def arity(self) -> int:
+        return 2 if "#2" in self.latex or "@2" in self.latex else 1
+
 
 def _factorial(n: Any) -> Any:
     return math.factorial(n) if isinstance(n, int) and n <= 170 else math.gamma(n + 1)
@@ -28,7 +32,7 @@ def _binomial(n: Any, k: Any) -> Any:
 
 def _double_factorial(n: int) -> int:
     if n < -1:
-        raise ValueError("the double factorial starts at -1")
+        raise ValueError("the double factorial's domain starts at -1")
     return math.prod(range(n, 0, -2))
 
 

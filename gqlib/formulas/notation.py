@@ -1,13 +1,15 @@
 """What a paper's names stand for: a route computed from the rules, or a shorthand."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from gqlib.formulas import syntax
+from gqlib.formulas.errors import FormulaError
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Notation(dict[str, Name]):
         self.letters = {"lam": r"\lambda"}
 
     def add(self, name: str, meaning: Name) -> None:
+        for word in (name, *meaning.needs):
+            syntax.check_free(word)
         if name in self:  # a cell was edited and run again: forget values built on the old one
             for other in self.values():
                 other.compiled.clear()
@@ -53,6 +57,12 @@ class Notation(dict[str, Name]):
 
     def add_shorthand(self, definition: syntax.Relation, latex: str) -> None:
         left, body = definition.sides[:2]
+        is_call = isinstance(left, AppliedUndef) and syntax.head(left) not in ("frac", "neg")
+        if not (left.is_Symbol or (is_call and all(a.is_Symbol for a in left.args))):
+            raise FormulaError(
+                f"a definition needs a name, or a name with symbols, on its left, got {left}; "
+                f"{', '.join(syntax.CONSTANTS)} are constants"
+            )
         arguments = tuple(map(str, left.args))
         needs = tuple(s for s in self.symbols(body) if s not in arguments)
         name = syntax.head(left) if arguments else str(left)
@@ -75,6 +85,25 @@ class Notation(dict[str, Name]):
             else:
                 found += [node.name] if node.is_Symbol else self.symbols(*node.args)
         return tuple(dict.fromkeys(found))
+
+    def written_out(self, node: sp.Expr) -> Iterator[sp.Expr]:
+        """Every part of `node`, and of the shorthands in it."""
+        for part in syntax.walk(node):
+            yield part
+            if (name := self.meaning(part)) and name.body is not None:
+                yield from self.written_out(name.body)
+
+    def is_opaque(self, node: sp.Expr) -> bool:
+        """Whether this very node is a route, or an operation such as a sum."""
+        name = self.meaning(node)
+        return bool(name.route) if name else syntax.head(node) in (*syntax.BINDERS, "Diff")
+
+    def has_routes(self, node: sp.Expr) -> bool:
+        return any(name.route for name in map(self.meaning, self.written_out(node)) if name)
+
+    def is_plain(self, node: sp.Expr) -> bool:
+        """Whether `node` is a closed form, and so is quick to work out anywhere."""
+        return not any(map(self.is_opaque, self.written_out(node)))
 
     def sources(self, *nodes: sp.Expr) -> tuple[str, ...]:
         """The routes that these expressions call on."""

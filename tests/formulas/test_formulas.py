@@ -3,7 +3,7 @@ import math
 import pytest
 
 from gqlib.formulas import syntax
-from gqlib.formulas.arithmetic import NoValueError
+from gqlib.formulas.errors import NoValueError
 from gqlib.formulas.evaluate import Evaluator
 from gqlib.formulas.latex import Printer
 from gqlib.formulas.notation import Notation
