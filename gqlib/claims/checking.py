@@ -93,6 +93,10 @@ def _satisfied(a: Any, link: str, b: Any, options: Options) -> bool:
     return bool(gap >= -slack if "=" in link else gap > slack)
 
 
+def _digits(value: Any) -> str:
+    return mp.nstr(value, 17) if isinstance(value, mp.mpf) else str(value)
+
+
 def _replace(node: sp.Expr, swap: Any) -> sp.Expr:
     if (new := swap(node)) is not None:
         return new
@@ -196,7 +200,8 @@ class _Test:
 
     def vanishes(self) -> bool:
         values = (value for _, *sides in self.seen for value in sides)
-        return not self.terms and all(
+        is_trivial = self.sides[0] == self.sides[1]
+        return not (self.terms or is_trivial) and all(
             not isinstance(value, Estimate) and size(value) <= self.options.atol for value in values
         )
 
@@ -242,7 +247,9 @@ class _Test:
         for step in itertools.chain.from_iterable(self._along(point)):
             a, b = self._values(step)
             if not _satisfied(a, self.link, b, self.options):
-                return Failure(step, f"its sides are {a} and {b}", True, self.sides, (a, b))
+                return Failure(
+                    step, f"its sides are {_digits(a)} and {_digits(b)}", True, self.sides, (a, b)
+                )
             self.seen.append((step, a, b))
         return None
 

@@ -24,6 +24,8 @@ class Correction:
         if not isinstance(self.fix, Mapping) or not isinstance(self.witness, Mapping | None):
             raise ValueError(f"the fix and the witness of {id} must be dictionaries")
         for text, new in self.fix.items():
+            if not (isinstance(text, str) and isinstance(new, str)):
+                raise ValueError(f"the fix of {id} must map text to text, got {text!r}: {new!r}")
             old = " ".join(f"<{text}>".split())[1:-1]  # keeps a space at either end
             if not any(old in part.text for part in parts):
                 raise ValueError(f"{id} has no {text!r} to correct")

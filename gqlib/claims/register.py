@@ -2,6 +2,7 @@
 
 import re
 import warnings
+import weakref
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -34,7 +35,7 @@ class Register:
     def __init__(self, owner: object) -> None:
         self.passed: dict[str, Claim] = {}
         self._entries: dict[str, _Entry] = {}
-        self._owner, self._now = owner, _Execution()
+        self._owner, self._now = weakref.ref(owner), _Execution()
 
     def rows(self) -> list[Claim]:
         return [entry.claim for entry in self._entries.values()]
@@ -80,8 +81,10 @@ class Register:
 
     def watch_cells(self) -> None:
         if shell := get_ipython():
-            shell.events.register("pre_run_cell", self._before_cell)
-            shell.events.register("post_run_cell", self._after_cell)
+            hooks = {"pre_run_cell": self._before_cell, "post_run_cell": self._after_cell}
+            for event, hook in hooks.items():
+                shell.events.register(event, hook)
+                weakref.finalize(self._owner(), shell.events.unregister, event, hook)
 
     def _before_cell(self, info: Any) -> None:
         self._now = _Execution(info.cell_id or info.raw_cell)
@@ -94,7 +97,7 @@ class Register:
         if not problem:
             return
         shell = get_ipython()
-        names = [name for name, value in shell.user_ns.items() if value is self._owner]
+        names = [name for name, value in shell.user_ns.items() if value is self._owner()]
         calls = [
             c for name in names for c in re.findall(_STATES.format(name), result.info.raw_cell)
         ]

@@ -56,6 +56,9 @@ def before_definitions(define: Callable[..., Result]) -> Callable[..., Result]:
     @functools.wraps(define)
     def adapted(self: Any, id: str, *given: Any, **options: Any) -> Result:
         if given and isinstance(given[0], str):
+            if _is_meant_as_a_formula(given[0]):
+                message = f"{id} shows {given[0]!r} as a sentence; a definition is (latex, formula)"
+                warnings.warn(message, stacklevel=2)
             return define(self, id, *given[1:], says=given[0], **options)
         return define(self, id, *given, **options)
 

@@ -42,6 +42,8 @@ class Zeros:
         if isinstance(value, int):
             return value
         with suppress(NoValueError, UndecidedError):
+            if self._side.nodes:  # integrals so deeply nested would take mpmath for ever
+                return Evaluator(self._side.node, self._side.notation)(point)
             precise = self._precise(point)
             if self._side.notation.has_routes(self._side.node):  # which may refuse a nudged point
                 return precise if self.is_zero(precise) else value

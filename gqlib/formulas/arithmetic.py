@@ -48,11 +48,17 @@ def _mass_beyond(term: Function, last: int, least: Any, guide: Guide, low: Any) 
     return last
 
 
+def _alternates(term: Function, index: int) -> bool:
+    return bool(np.any(term(index) * term(index + 1) < 0))
+
+
 def _diverges(term: Function, index: int) -> bool:
-    """Whether the terms fall no faster than 1/k from this index on."""
-    index = max(index, 1)
-    far = (probe(term, mp.mpf(k)) * k for k in (10**6 * index, 10**9 * index))
-    here, further, furthest = (size(value) for value in (term(index) * index, *far))
+    """Whether the terms fall no faster than 1/k from this index on; if they alternate, not at all."""
+    index, power = max(index, 1), 0 if _alternates(term, index) else 1
+    here = size(term(index)) * index**power
+    further, furthest = (
+        size(probe(term, mp.mpf(k))) * k**power for k in (10**6 * index, 10**9 * index)
+    )
     return bool(furthest >= 0.99 * further >= 0.98 * here > 0)
 
 
@@ -224,6 +230,8 @@ class Precise(Double):
             raise UndecidedError(f"a series has a hump beyond its first {_MOST_TERMS:,} terms")
         if _diverges(term, smooth):
             raise NoValueError("a sum does not converge")
+        if _alternates(term, smooth):
+            raise UndecidedError("Series needs terms of one sign; add them up in pairs")
         if not abs(term(10**8)) * 10**8 <= abs(term(10**6)) * 10**6 * 0.99:
             raise UndecidedError("the terms of a series fall too slowly")
         return sum(map(term, range(start, smooth))) + mp.sumem(term, [smooth, high])

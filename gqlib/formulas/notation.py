@@ -66,6 +66,10 @@ class Notation(dict[str, Name]):
         arguments = tuple(map(str, left.args))
         needs = tuple(s for s in self.symbols(body) if s not in arguments)
         name = syntax.head(left) if arguments else str(left)
+        if definition.links[0] != "=":
+            raise FormulaError(f"the definition of {name} needs =, and not {definition.links[0]}")
+        if any(getattr(part, "name", "") == name for part in self.written_out(body)):
+            raise FormulaError(f"the definition of {name} uses {name}; make a recursion a route")
         sources, rules = self.sources(body), self.from_rules(body)
         self.add(name, Name(latex, arguments, needs, sources, rules=rules, body=body))
 

@@ -107,9 +107,17 @@ def test_a_printed_form_outside_its_domain_is_a_witness(claims, side):
     assert claims.claims["a"].witness.startswith("As printed it has no value")
 
 
-def test_a_sum_that_is_only_slow_is_no_witness(claims):
-    with pytest.raises(ClaimError, match=r"inconclusive.*use Series"):
-        claims.misprint("a", "Sum(1/k^2, k, 1, oo) = pi^2/6", fix={"Sum": "Series"}, why="w")
+def test_a_correction_may_make_the_sides_the_same(claims):
+    claims.misprint("a", "log(x - 2) = log(2 - x)", x=[1.0], fix={"x - 2": "2 - x"}, why="w")
+    assert "outside its domain" in claims.claims["a"].witness
+
+
+@pytest.mark.parametrize(
+    "side", ["Sum(1/k^2, k, 1, oo)", "Sum((-1)^k/k, k, 1, oo)", "Series((-1)^k/k^2, k, 1, oo)"]
+)
+def test_a_sum_that_is_only_slow_is_no_witness(claims, side):
+    with pytest.raises(ClaimError, match="inconclusive"):
+        claims.misprint("a", f"{side} < 2", fix={side: "1"}, why="w")
 
 
 def test_a_witness_at_which_the_correction_fails_too_is_none(claims):
@@ -158,6 +166,15 @@ def test_a_slip_is_named(claims, formula, options, message):
     with pytest.raises(ValueError, match=message):
         claims.check("a", formula, **options)
     assert "a" not in claims.claims
+
+
+@pytest.mark.parametrize(
+    ("definition", "message"),
+    [("g(e) = e^2", "are constants"), ("g(x) < 2", "needs ="), ("g(x) = g(x - 1)", "uses g")],
+)
+def test_a_slip_in_a_definition_is_named(claims, definition, message):
+    with pytest.raises(ValueError, match=message):
+        claims.let("g(#1)", definition)
 
 
 def test_values_for_a_symbol_that_nothing_has_warn(claims):
