@@ -1,5 +1,6 @@
 """Base classes that give every result the interface of a frozen scipy.stats distribution."""
 
+import datetime
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -13,6 +14,24 @@ from gqlib.numerics.validation import count
 
 Array = NDArray[Any]
 HIGHEST_MOMENT = 10
+
+
+def _seconds(item: Any) -> Any:
+    if isinstance(item, np.timedelta64):
+        return item / np.timedelta64(1, "s")
+    return item.total_seconds() if isinstance(item, datetime.timedelta) else item
+
+
+def as_times(x: Any) -> Array:
+    """Numbers as floats. A duration counts in seconds, as it does among observations."""
+    x = np.asarray(x)
+    if x.dtype.kind == "M":
+        raise ValueError("x must be a number or a duration, and not a date")
+    if x.dtype.kind == "m":
+        return np.asarray(x / np.timedelta64(1, "s"))
+    if x.dtype.kind == "O":
+        x = np.reshape([_seconds(item) for item in x.flat], x.shape)
+    return np.asarray(x, dtype=float)
 
 
 def _apply(
@@ -57,7 +76,7 @@ class Distribution(ABC):
         return 1 - self._sf(x)
 
     def _argument(self, x: ArrayLike) -> Array:
-        return np.asarray(x, dtype=float)
+        return as_times(x)
 
     def _ppf_at_zero(self) -> float:
         return self._low
@@ -111,12 +130,12 @@ class Discrete(Distribution):
 
     def pmf(self, k: ArrayLike) -> Any:
         """P[X = k]."""
-        k = np.asarray(k, dtype=float)
+        k = as_times(k)
         inside = (k >= self._low) & (k <= self._high) & np.isfinite(k) & (k == np.floor(k))
         return np.clip(_apply(self._pmf, k, inside, 0.0), 0, 1)
 
     def _argument(self, x: ArrayLike) -> Array:
-        return np.floor(np.asarray(x, dtype=float))
+        return np.floor(as_times(x))
 
     def _ppf_at_zero(self) -> float:
         return self._low - 1  # as scipy.stats does
@@ -144,7 +163,7 @@ class Continuous(Distribution):
 
     def pdf(self, x: ArrayLike) -> Any:
         """The density. It leaves out an atom at zero, whose size is `cdf(0)`."""
-        x = np.asarray(x, dtype=float)
+        x = as_times(x)
         inside = (x >= self._low) & (x <= self._high) & np.isfinite(x)
         return np.maximum(_apply(self._pdf, x, inside, 0.0), 0)
 

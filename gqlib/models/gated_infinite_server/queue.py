@@ -21,7 +21,7 @@ from gqlib.models.base import Model, Simulator
 from gqlib.models.gated_infinite_server.chain import AtomicChain, DurationChain, blocks
 from gqlib.models.gated_infinite_server.panels import ContinuousChain, LatticeChain
 from gqlib.numerics import poisson
-from gqlib.numerics.distributions import Array, Continuous, Discrete, Distribution
+from gqlib.numerics.distributions import Array, Continuous, Discrete, Distribution, as_times
 from gqlib.numerics.validation import number
 
 RATES = (1e-4, 1e5)
@@ -140,7 +140,7 @@ class AtomicStageDuration(_StageDuration):
 
     def pmf(self, x: Any) -> Any:
         """P[D = x]."""
-        x = np.asarray(x, dtype=float)
+        x = as_times(x)
         chances = self._chain.pmf(np.where(np.isfinite(x), x, -1.0))
         return np.where(np.isnan(x), np.nan, chances)[()]
 
