@@ -68,8 +68,8 @@ def test_rasters_have_the_width_and_resolution_and_no_alpha(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("paper", PAPERS)
-def test_a_figure_drawn_alone_is_that_of_a_full_run(paper, tmp_path):
+def test_a_figure_drawn_alone_is_that_of_a_full_run(tmp_path):
+    paper = "pearce"  # .ci/test-install compares every figure of every paper
     stored = files.read_tree(ROOT / "figures" / paper)
     last = [id for _, id in drawing.exhibits(PAPERS[paper]) if f"{id}.svg" in stored][-1]
     assert command(f"figures {paper} {last} -o {tmp_path} --format svg").exit_code == 0
