@@ -98,7 +98,7 @@ class Paper(Claims):
         files.check_folder(self.folder)
         self.models = parameters.models(spec, values)
         self.files: dict[str, bytes] = {}
-        self.exhibits: dict[tuple[str, str], str] = {}  # captions, by kind and id
+        self._exhibits: dict[tuple[str, str], str] = {}  # captions, by kind and id
         if self._request is None:
             _ = self.results  # too large a model is refused now, and not after every check
             for problem in styles.problems(values["figure_style"]):
@@ -149,7 +149,7 @@ class Paper(Claims):
         Plot
             The figure in the making.
         """
-        self.exhibits["Figure", id] = caption
+        self._exhibits["Figure", id] = caption
         with matplotlib.style.context(styles.layers(self.parameters.figure_style)):
             plot = figures.Plot(**layout)
             yield plot
@@ -205,7 +205,7 @@ class Paper(Claims):
         rows : sequence of sequences
             The cells. One that is `Marked` stands out.
         """
-        self.exhibits["Table", id] = caption
+        self._exhibits["Table", id] = caption
         if not self._is_wanted(id):
             return
         self.files[f"tables/{id}.csv"] = tables.csv_text(header, rows).encode()

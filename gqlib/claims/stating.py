@@ -1,5 +1,6 @@
 """The calls with which a notebook names its quantities and states its claims."""
 
+import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -23,18 +24,6 @@ from gqlib.numerics.validation import shown
 
 Formula = str | Part
 Formulas = Formula | Sequence[Formula]
-_ACCOUNT = (
-    "about",
-    "also",
-    "doubt",
-    "fix",
-    "folded",
-    "form",
-    "inherits",
-    "latex",
-    "why",
-    "witness",
-)
 
 
 def show(markdown: str) -> None:
@@ -318,7 +307,8 @@ class Claims:
         in_claim = {symbol for own in symbols for symbol in own}
         self._symbols |= in_claim
         elsewhere = {*self._symbols, *self._grid}.union(*(n.needs for n in self.notation.values()))
-        slips.check_used(claim.id, shared, in_claim, (*OPTIONS, *_ACCOUNT), elsewhere)
+        keywords = (*OPTIONS, *inspect.getfullargspec(self._state).kwonlyargs)
+        slips.check_used(claim.id, shared, in_claim, keywords, elsewhere)
         for part, own, statement in zip(parts, symbols, claim.statements, strict=True):
             slips.check_used(claim.id, part.settings, own, OPTIONS, elsewhere)
             slips.check_choice("basis", statement.options.basis, ("algebra",))

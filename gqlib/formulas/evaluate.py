@@ -241,8 +241,10 @@ class Evaluator:
             raise UndecidedError("a number in it is too large to work with") from None
         except (TypeError, ValueError) as problem:
             raise _explained(problem) from None
-        if not (hasattr(value, "reliable") or isinstance(value, Number | np.ndarray)):
+        if hasattr(value, "reliable"):  # a simulation's estimate
+            return value
+        if not isinstance(value, Number | np.ndarray):
             raise FormulaError(f"a formula must give a number, but gives {value!r:.60}")
-        if not (hasattr(value, "reliable") or _is_real(value)):
+        if not _is_real(value):
             raise NoValueError("it is not a finite real number")
         return value

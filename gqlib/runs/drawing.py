@@ -39,7 +39,7 @@ def _run(paper: PaperSpec, values: Values, request: Request, until: Collection[E
                 exec("".join(cell["source"]), namespace)
                 if "parameters" in cell["metadata"].get("tags", []):
                     namespace |= values | {"output_dir": "."}
-                met = namespace["paper"].exhibits if "paper" in namespace else {}
+                met = namespace["paper"]._exhibits if "paper" in namespace else {}
                 if until and all(exhibit in met for exhibit in until):
                     break
     finally:
@@ -64,7 +64,7 @@ def _all_exhibits(paper: PaperSpec, ids: Sequence[str]) -> dict[Exhibit, str]:
     unseen = set(ids) - {id for _, id in stored}
     if all_ran and not any(f'"{id}"' in code for id in unseen):
         return stored
-    return _run(paper, {}, Request(ids=()), until=()).exhibits
+    return _run(paper, {}, Request(ids=()), until=())._exhibits
 
 
 def exhibits(paper: PaperSpec, ids: Sequence[str] = ()) -> dict[Exhibit, str]:
