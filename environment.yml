@@ -19,6 +19,7 @@ dependencies:
   - networkx>=3.2
   - numba>=0.61
   - numpy>=2.0
+  - pandas>=2.2
   - papermill>=2.6
   - pytest>=8.2
   - pytest-xdist>=3.6
@@ -26,6 +27,7 @@ dependencies:
   - ruff>=0.6
   - scipy>=1.15
   - sympy>=1.13
+  - tqdm>=4.66
   - pip
   - pip:
       - -e .

@@ -6,7 +6,6 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +14,9 @@ import click
 from gqlib import catalog
 from gqlib.catalog.spec import PaperSpec
 from gqlib.exhibits import styles
-from gqlib.inputs.names import without_repeats
+from gqlib.inputs.names import clean_name, without_repeats
 from gqlib.inputs.text import as_path, legible
+from gqlib.numerics import validation
 from gqlib.runs import (
     drawing,
     files,
@@ -25,6 +25,7 @@ from gqlib.runs import (
     reports,
     results,
     running,
+    searching,
     sweeps,
 )
 from gqlib.runs.sweep_plots import SweepPlots
@@ -95,7 +96,7 @@ def _given(paper: PaperSpec, pairs: Pairs, file: Path | None) -> dict[str, Any]:
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(metadata.version("gated-queues"), prog_name="gqlib")
+@click.version_option(package_name="gated-queues", prog_name="gqlib")
 def main() -> None:
     """Rerun classic queueing papers with your own parameters."""
 
@@ -111,7 +112,7 @@ def list_papers() -> None:
 def params(name: str) -> None:
     """Show a paper's parameters, with their defaults, meaning and range."""
     with _plain_errors():
-        listed = parameters.parameters(catalog.find(name.lower())).values()
+        listed = parameters.parameters(catalog.find(name)).values()
     click.echo("\n".join(f"{p.name} = {p.default}\n    {p.meaning} ({p.range})" for p in listed))
 
 
@@ -120,12 +121,25 @@ def params(name: str) -> None:
 @_pairs
 @_file
 @click.option("--json", "as_json", is_flag=True, help="Print what results.json would hold.")
-def solve(name: str, pairs: Pairs, file: Path | None, as_json: bool) -> None:
+@click.option("--least", metavar="NAME", help="Solve at the least NAME that meets every target.")
+@click.option(
+    "--target", "targets", multiple=True, metavar="TEXT", help='Such as "waiting_time.p99 <= 180".'
+)
+def solve(
+    name: str, pairs: Pairs, file: Path | None, as_json: bool, least: str | None, targets: list[str]
+) -> None:
     """Print a paper's exact results at once, with no checks and no files. -p wins over FILE."""
     with _plain_errors():
-        paper = catalog.find(name.lower())
-        values = parameters.resolve(paper, _given(paper, pairs, file))
-        found = results.exact(paper, parameters.models(paper, values))
+        paper = catalog.find(name)
+        given = _given(paper, pairs, file)
+        if targets and not least:
+            raise ValueError(
+                "--target needs --least, with the parameter to search, such as servers"
+            )
+        if least := clean_name(least or ""):
+            given[least] = searching.least(paper, least, targets, given)
+            click.echo(f"The least that will do is {least} = {given[least]}.\n", err=as_json)
+        values, found = results.solve(paper, given)
         if as_json:
             click.echo(results.to_json(paper, values, found), nl=False)
         else:
@@ -142,14 +156,14 @@ def run(name: str, pairs: Pairs, file: Path | None, output_dir: str | None) -> N
     from gqlib.claims import ledger  # slow to import, and `solve` must start quickly
 
     with _plain_errors():
-        paper = catalog.find(name.lower())
+        paper = catalog.find(name)
         values = parameters.resolve(paper, _given(paper, pairs, file))
         if output_dir is not None:  # taken as it is, even if it is "null"
             values["output_dir"] = parameters.checked(
                 parameters.parameters(paper)["output_dir"], output_dir
             )
         files.check_folder(folder := as_path(values["output_dir"]))
-        results.exact(paper, parameters.models(paper, values))  # too large a model is refused now
+        results.solve(paper, values)  # too large a model is refused now
         click.echo(f"{reports.understood(paper, values)}\nRunning {paper.name} ...", err=True)
         _warn(styles.problems(values["figure_style"]))
         written = running.execute(paper, values, progress=sys.stderr.isatty())
@@ -180,7 +194,7 @@ def figures(
 ) -> None:
     """Write figures and tables (default: all) into DIR, with no checks. Without -o, list them."""
     with _plain_errors():
-        paper = catalog.find(name.lower())
+        paper = catalog.find(name)
         values = parameters.resolve(paper, _given(paper, pairs, file))
         wanted = drawing.exhibits(paper, ids)
         request = drawing.request(wanted, formats, dpi)
@@ -189,7 +203,7 @@ def figures(
             return
         files.check_folder(folder := as_path(output_dir))
         _warn(styles.problems(values["figure_style"]))
-        written = drawing.draw(paper, values, wanted, request)
+        written = drawing.draw(paper, values, request)
         files.publish(written, folder)
     _say(f"Wrote {len(written)} files in {folder}")
 
@@ -223,11 +237,10 @@ def sweep(
     The grid's header names parameters. Started again, a sweep skips its finished rows.
     """
     with _plain_errors():
-        paper = catalog.find(name.lower())
+        paper = catalog.find(name)
         fixed = _given(paper, pairs, None)
-        if jobs < 1 and jobs != -1:
-            raise ValueError(f"-j must be a whole number from 1, or -1 for every core, got {jobs}")
-        rows, swept = grids.build(paper, grid, varied, fixed, lenient=solve)
+        validation.jobs("-j", jobs)
+        rows, swept, labels = grids.build(paper, grid, varied, fixed, lenient=solve)
         plots = SweepPlots(paper, rows, swept, keys) if keys else None
         files.check_folder(folder := as_path(output_dir or f"build/{paper.name}-sweep"))
         if grid and (folder / "sweep.csv").resolve() == grid.resolve():
@@ -236,7 +249,7 @@ def sweep(
         for style in {row["figure_style"] for row in rows}:
             _warn(styles.problems(style))
 
-        work = sweeps.Sweep(paper, rows, folder, solve)
+        work = sweeps.Sweep(paper, rows, folder, solve, labels)
         failed = work.run(jobs=jobs, scheduler=scheduler, report=click.echo)
         if plots and failed < len(rows):
             for key in keys:

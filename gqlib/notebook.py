@@ -4,7 +4,6 @@
 """
 
 import base64
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -19,16 +18,18 @@ from numpy.typing import ArrayLike
 from gqlib import catalog
 from gqlib.claims import ledger
 from gqlib.claims.claim import ClaimError, heading, with_links
+from gqlib.claims.page import show
 from gqlib.claims.points import Approach
 from gqlib.claims.statements import part
-from gqlib.claims.stating import Claims, show
-from gqlib.exhibits import diagrams, exporting, figures, sliders, styles, tables, tex
+from gqlib.claims.stating import Claims
+from gqlib.exhibits import diagrams, exporting, figures, live, sliders, styles, tables, tex
+from gqlib.exhibits.requests import REQUEST
 from gqlib.exhibits.sliders import Slider
-from gqlib.exhibits.tables import Marked
+from gqlib.exhibits.tables import Format, Marked
 from gqlib.inputs.text import as_path
 from gqlib.numerics.estimates import Estimate, quiet_estimate
 from gqlib.numerics.markov import Chain
-from gqlib.runs import files, parameters, results
+from gqlib.runs import files, namespaces, parameters, results
 
 __all__ = [
     "Approach",
@@ -42,29 +43,6 @@ __all__ = [
     "part",
     "show",
 ]
-
-
-def _injected_names(namespace: dict[str, Any]) -> list[str]:
-    """The names that papermill set. It only warns of those that the notebook does not know.
-
-    It also only warns if no cell is tagged, and then sets them before the defaults, which win.
-    """
-
-    def assigned(cells: list[str]) -> set[str]:
-        return {name for cell in cells for name in re.findall(r"(?m)^(\w+) *(?::[^=\n]+)?=", cell)}
-
-    cells = namespace.get("In", [])
-    places = [i for i, cell in enumerate(cells) if cell.startswith("# Parameters\n")]
-    if not places:
-        return []
-    before, (injected, *after) = cells[: places[-1]], cells[places[-1] :]
-    names = assigned([injected])
-    if lost := names & assigned(after) - assigned(before):
-        raise ValueError(
-            f"the notebook's defaults replaced the given {', '.join(sorted(lost))}: "
-            'tag the cell that holds the defaults "parameters"'
-        )
-    return sorted(names)
 
 
 class Paper(Claims):
@@ -86,20 +64,15 @@ class Paper(Claims):
     """
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        self._request = exporting.REQUEST.get()
-        super().__init__(checked=self._request is None)
+        super().__init__(REQUEST.get())
         self._spec = spec = catalog.find(name)
-        for injected in _injected_names(namespace):
-            parameters.check_name(spec, injected)
-        given = {key: namespace[key] for key in parameters.parameters(spec) if key in namespace}
-        values = parameters.resolve(spec, given)
+        values = namespaces.values_in(spec, namespace)
         self.name, self.parameters = name, SimpleNamespace(**values)
         self.folder = as_path(values["output_dir"]).absolute()
-        files.check_folder(self.folder)
         self.models = parameters.models(spec, values)
-        self.files: dict[str, bytes] = {}
-        self._exhibits: dict[tuple[str, str], str] = {}  # captions, by kind and id
+        self.files: dict[str, bytes] = self._request.files if self._request else {}
         if self._request is None:
+            files.check_folder(self.folder)
             _ = self.results  # too large a model is refused now, and not after every check
             for problem in styles.problems(values["figure_style"]):
                 warnings.warn(problem, stacklevel=2)
@@ -107,10 +80,14 @@ class Paper(Claims):
     @cached_property
     def results(self) -> dict[str, float]:
         """The exact results at the user's parameters, as `results.json` will hold them."""
-        return results.exact(self._spec, self.models)
+        return results.exact(self._spec, self.models, self.parameters.within)
 
-    def _is_wanted(self, id: str) -> bool:
-        return self._request is None or id in self._request.ids
+    def _meet(self, kind: str, id: str, caption: str) -> bool:
+        """Note an exhibit, and say whether it is wanted."""
+        if self._request is None:
+            return True
+        self._request.met[kind, id] = caption
+        return (kind, id) in self._request.wanted
 
     def _figure_block(self, id: str, caption: str) -> bytes:
         settings = {k: v for k, v in vars(self.parameters).items() if k != "output_dir"}
@@ -149,11 +126,17 @@ class Paper(Claims):
         Plot
             The figure in the making.
         """
-        self._exhibits["Figure", id] = caption
-        with matplotlib.style.context(styles.layers(self.parameters.figure_style)):
-            plot = figures.Plot(**layout)
+        is_wanted, request = self._meet("Figure", id, caption), self._request
+        axes = request.axes if request and is_wanted else None
+        layers = [styles.TRUETYPE] if axes else styles.layers(self.parameters.figure_style)
+        with matplotlib.style.context(layers):
+            plot = figures.Plot(**layout, axes=axes)
             yield plot
-            if not self._is_wanted(id):
+            if not is_wanted:
+                return
+            if request and request.live:
+                live.save_in_style(plot.figure, layers)
+                request.objects["Figure", id] = plot.hand_over()
                 return
             exported = plot.export(id) | {"tex": self._figure_block(id, caption)}
         self.files |= {f"figures/{id}.{ending}": data for ending, data in exported.items()}
@@ -192,7 +175,13 @@ class Paper(Claims):
             explorer.draw_still(plot)
 
     def table(
-        self, id: str, caption: str, header: Sequence[str], rows: Sequence[Sequence[Any]]
+        self,
+        id: str,
+        caption: str,
+        header: Sequence[str],
+        rows: Sequence[Sequence[Any]],
+        *,
+        formats: Format | Sequence[Format] = "",
     ) -> None:
         """Show a table, and keep it as CSV and TeX.
 
@@ -203,11 +192,18 @@ class Paper(Claims):
         header : sequence of str
             The columns' names.
         rows : sequence of sequences
-            The cells. One that is `Marked` stands out.
+            The cells: text, unrounded numbers, or None for a blank. One that is `Marked` stands out.
+        formats : str or sequence, optional
+            How numbers are shown, such as ".4f", or a function that gives the text. In a list,
+            one for each column, the last serves the rest.
         """
-        self._exhibits["Table", id] = caption
-        if not self._is_wanted(id):
+        if not self._meet("Table", id, caption):
             return
+        if self._request and self._request.live:
+            self._request.objects["Table", id] = table = tables.frame(header, rows)
+            table.attrs["caption"] = caption
+            return
+        rows = tables.rounded(header, rows, formats)
         self.files[f"tables/{id}.csv"] = tables.csv_text(header, rows).encode()
         self.files[f"tables/{id}.tex"] = tables.tex_text(header, rows).encode()
         opening = f"**{heading(id, 'Table')}.** {with_links(caption, self.claims)}"
@@ -245,12 +241,13 @@ class Paper(Claims):
         **runs
             What `simulate` gave, under each model's name in `models`.
         """
-        rows = results.comparison(self._spec, self.models, runs)
+        rows = results.comparison(self._spec, self.models, runs, self.parameters.within)
         caption = (
             f"Exact results beside {self.sample}. About one interval in twenty should miss. "
             "A run too short to tell is marked inconclusive."
         )
-        self.table("results", caption, ["result", "exact", "simulated", "interval"], rows)
+        header = ["result", "exact", "simulated", "interval"]
+        self.table("results", caption, header, rows, formats=["", ".7g", ".5g"])
 
     def finish(self) -> None:
         """Write the ledger, the results, the figures and the tables, and show the tally."""

@@ -52,6 +52,6 @@ def test_only_the_catalog_names_a_paper(folder):
 def test_importing_gqlib_loads_nothing_heavy():
     code = (
         "import sys, gqlib; gqlib.GatedInfiniteServerQueue(1).stage_size.mean();"
-        "print({'matplotlib', 'sympy', 'papermill', 'numba', 'joblib'} & set(sys.modules))"
+        "print({'matplotlib', 'sympy', 'papermill', 'numba', 'joblib', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

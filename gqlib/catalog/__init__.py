@@ -16,8 +16,9 @@ PAPERS: dict[str, PaperSpec] = {
 
 def find(name: str) -> PaperSpec:
     """The paper of this name. A name is resolved here, once, and the spec is passed on."""
-    if name not in PAPERS:
-        raise ValueError(
-            f"paper must be one of {', '.join(PAPERS)}, got {name!r}{suggestion(name, PAPERS)}"
-        )
-    return PAPERS[name]
+    for spelling in (str(name), str(name).lower()):
+        if spelling in PAPERS:
+            return PAPERS[spelling]
+    raise ValueError(
+        f"paper must be one of {', '.join(PAPERS)}, got {name!r}{suggestion(str(name), PAPERS)}"
+    )

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from gqlib.catalog import spec
@@ -14,7 +15,7 @@ def check_thresholds(name: str, thresholds: list[Any]) -> list[float]:
 
 def models(values: spec.Values) -> dict[str, Model]:
     servers, rate = values["servers"], values["service_rate"]
-    arrival_rate = values["load"] * servers * rate
+    arrival_rate = values["arrival_rate"] or values["load"] * servers * rate
     return {"queue": ThresholdGateQueue(arrival_rate, servers, values["threshold"], rate)}
 
 
@@ -37,7 +38,16 @@ PAPER = spec.PaperSpec(
             check_thresholds,
         ),
     ],
-    added=[spec.number("service_rate", 1, "services a unit of time, at one server", 1e-15, 1e15)],
+    added=[
+        spec.number("service_rate", 1, "services a unit of time, at one server", 1e-15, 1e15),
+        replace(
+            spec.number(
+                "arrival_rate", None, "arrivals a unit of time; replaces load", 1e-24, 1e24
+            ),
+            replaces="load",
+            recent=True,
+        ),
+    ],
     models=models,
     results={
         "bunch_size": "queue.bunch_size",

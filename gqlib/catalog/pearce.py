@@ -1,11 +1,13 @@
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gqlib.catalog import spec
 from gqlib.laws import as_law
 from gqlib.models.base import Model
 from gqlib.models.moving_average import (
+    HIGHEST_LOAD_WITH_CAPACITY,
     LARGEST_CAPACITY,
     LOADS,
     SERVERS,
@@ -22,21 +24,49 @@ def check_weights(name: str, given: list[Any]) -> list[Any]:
     return weights
 
 
+def _mean_gap(values: spec.Values) -> float:
+    return sum(values["weights"]) * as_law("innovation", values["innovation"]).mean
+
+
+def _is_overloaded(values: spec.Values) -> bool:
+    """Whether only a finite room can be solved."""
+    load = values["load"]
+    if load is None:
+        load = 1 / (_mean_gap(values) * values["servers"] * values["service_rate"])
+    return round(load, 13) > LOADS[1]
+
+
+def default_room_lapses(values: spec.Values) -> bool:
+    """A room that nobody asked for must not stand in the way, nor hide that a queue is unstable."""
+    return values["capacity"] < values["servers"] < math.inf or _is_overloaded(values)
+
+
 def models(values: spec.Values) -> dict[str, Model]:
-    """The queue is solved twice: with unlimited room, and with the given capacity."""
-    weights, innovation, servers = values["weights"], values["innovation"], values["servers"]
-    rate = values["service_rate"]
+    """The queue with unlimited room if it is stable, and with the capacity if there is one."""
+    servers, rate, capacity = values["servers"], values["service_rate"], values["capacity"]
     if rate is None:
         if math.isinf(servers):
             raise ValueError("servers can be inf only if service_rate is set, to replace load")
-        mean_gap = sum(weights) * as_law("innovation", innovation).mean
-        rate = 1 / (mean_gap * servers * values["load"])
+        rate = 1 / (_mean_gap(values) * servers * values["load"])
+    with_room = partial(
+        MovingAverageQueue,
+        values["weights"],
+        values["innovation"],
+        servers,
+        rate,
+        rtol=values["rtol"],
+    )
 
-    queue = MovingAverageQueue(weights, innovation, servers, rate, rtol=values["rtol"])
-    queues: dict[str, Model] = {"queue": queue}
-    if math.isfinite(servers):  # infinitely many leave no room to limit
-        queues["finite"] = replace(queue, capacity=values["capacity"])
-    return queues
+    if capacity is None or math.isinf(servers):  # infinitely many leave no room to limit
+        try:
+            return {"queue": with_room(None)}
+        except ValueError as refusal:
+            if _is_overloaded(values):
+                raise type(refusal)(f"{refusal}, unless capacity is set") from None
+            raise
+    if _is_overloaded(values):
+        return {"finite": with_room(capacity)}
+    return {"queue": with_room(None), "finite": with_room(capacity)}
 
 
 PAPER = spec.PaperSpec(
@@ -54,9 +84,18 @@ PAPER = spec.PaperSpec(
         ),
         spec.distribution("innovation", "expon()", "the innovation U"),
         spec.count("servers", 3, "number of servers, k", *SERVERS, or_infinity=True),
-        spec.load("load", 0.8, "share of time that a server is busy", *LOADS),
-        spec.count(
-            "capacity", 10, "room in the finite-room section, at least servers", 1, LARGEST_CAPACITY
+        spec.number(
+            "load", 0.8, "share of time that a server is busy", LOADS[0], HIGHEST_LOAD_WITH_CAPACITY
+        ),
+        replace(
+            spec.count(
+                "capacity",
+                10,
+                "room in the finite-room section, at least servers",
+                1,
+                LARGEST_CAPACITY,
+            ),
+            lapses=default_room_lapses,
         ),
     ],
     added=[

@@ -74,7 +74,8 @@ def count(
     if or_infinity:
         span += ", or inf"
     check = validation.count_or_infinity if or_infinity else validation.count
-    return Parameter(name, default, meaning, span, "count", partial(check, low=low, high=high))
+    in_range = partial(check, low=low, high=high)
+    return Parameter(name, default, meaning, span, "count", in_range, whole=range(low, high + 1))
 
 
 def _as_given(name: str, value: Any) -> Any:

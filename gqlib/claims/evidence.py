@@ -13,6 +13,7 @@ from gqlib.claims import checking
 from gqlib.claims.checking import Failure, Sample
 from gqlib.claims.statements import Statement
 from gqlib.formulas import syntax
+from gqlib.formulas.braces import tidy
 from gqlib.formulas.evaluate import Evaluator, Point
 from gqlib.formulas.latex import Printer
 from gqlib.formulas.notation import Notation
@@ -77,7 +78,7 @@ def _details(statements: Sequence[Statement], names: Notation) -> dict[str, str]
 
     order = "the difference falls at the stated rate"
     if remainders := dict.fromkeys(o.remainder for o in options if o.remainder):
-        rates = (printer.whole(syntax.expression(r), small=True) for r in remainders)
+        rates = (tidy(printer.whole(syntax.expression(r), small=True)) for r in remainders)
         order = "the difference is consistent with " + " and ".join(
             f"$O({rate})$" for rate in rates
         )
@@ -85,7 +86,7 @@ def _details(statements: Sequence[Statement], names: Notation) -> dict[str, str]
         order += f", uniformly in ${printer.letter(uniform[0])}$"
 
     bound = "the inequality is met" + (f", to {floor:.0e}".replace("e-0", "e-") if floor else "")
-    if derived := [printer.whole(syntax.expression(o.derived)) for o in options if o.derived]:
+    if derived := [tidy(printer.whole(syntax.expression(o.derived))) for o in options if o.derived]:
         bound += ", and the bound equals " + _listed([f"${latex}$" for latex in derived])
     return {
         "numeric": f"{'compared' if unequal else 'equal'} {within}".replace("e-0", "e-"),
@@ -160,7 +161,7 @@ def _ingredients(
         except (ArithmeticError, LookupError, TypeError, ValueError):
             continue  # it is no number, or stands in a case that this point does not reach
         if part not in sides and isinstance(value, Real):
-            found[Printer(names).whole(part)] = _number(value, noise=statement.options.atol)
+            found[tidy(Printer(names).whole(part))] = _number(value, noise=statement.options.atol)
     values = [f"${latex}$ = {value}" for latex, value in found.items()][:_MOST_INGREDIENTS]
     return f" To redo it, take {_listed(values)}." if values else ""
 
@@ -179,7 +180,7 @@ def _growth(found: Failure, statement: Statement, names: Notation) -> str:
     ratios = _listed([_multiple(abs(ratio)) for ratio in found.ratios])
     remainder = "the stated remainder"
     if ours := statement.options.remainder:
-        remainder = f"${Printer(names).whole(syntax.expression(ours), small=True)}$"
+        remainder = f"${tidy(Printer(names).whole(syntax.expression(ours), small=True))}$"
     worst = ""
     if uniform := statement.options.uniform:
         worst = f", for the worst ${Printer(names).letter(uniform[0])}$ that we try,"

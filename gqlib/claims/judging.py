@@ -85,3 +85,14 @@ def judge(claim: Claim, printed: Sequence[Statement], names: Notation) -> None:
     claim.evidence = evidence.passed(main, names)
     if beside:
         claim.evidence += f" The rest is algebra. {evidence.passed(beside, names)}"
+
+
+def verdict_of(claim: Claim, printed: Sequence[Statement], names: Notation) -> str:
+    """The verdict that the ledger would get."""
+    try:
+        judge(claim, printed, names)
+    except InconclusiveClaimError:
+        return "untested"
+    except ClaimError:
+        return "fails"
+    return claim.verdict

@@ -5,7 +5,10 @@ The styles are inline, since JupyterLab loads no style sheet of ours.
 
 from collections.abc import Sequence
 
+from IPython.display import display
+
 from gqlib.claims.claim import Claim, in_words, link, title, with_links
+from gqlib.exhibits import tex
 
 _MARKS = {"holds": "✓", "misprint": "✎", "error": "✗", "illegible": "?"}
 _COLOURS = {"misprint": "230, 159, 0", "error": "213, 60, 0", "illegible": "120, 120, 120"}
@@ -15,6 +18,11 @@ _ROOM_FOR_NUMBER = "padding-right: 4.6em; overflow-x: auto; overflow-y: hidden"
 _BESIDE = "float: right; margin-top: -2.5em; white-space: nowrap"
 _CLICKABLE = "cursor: pointer; display: block"
 _ASIDE = "font-size: 0.88em; padding: 0.1em 0.9em; border-left: 2px solid rgba(128, 128, 128, 0.4)"
+
+
+def show(markdown: str) -> None:
+    """Display Markdown."""
+    display({"text/markdown": tex.portable(markdown)}, raw=True)
 
 
 def _displays(formulas: Sequence[str]) -> list[str]:

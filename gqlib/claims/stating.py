@@ -4,19 +4,18 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
-
-from IPython.display import display
 
 from gqlib.claims import page, points, sentence_first, slips, typesetting
 from gqlib.claims.claim import Claim, in_words, title, with_links
 from gqlib.claims.corrections import Correction
-from gqlib.claims.judging import judge
+from gqlib.claims.judging import judge, verdict_of
+from gqlib.claims.page import show
 from gqlib.claims.register import Register
-from gqlib.claims.sides import Side, Stated
+from gqlib.claims.sides import Form, Side, Stated, cell_number
 from gqlib.claims.statements import OPTIONS, Options, Part, Statement, build
-from gqlib.exhibits import tex
+from gqlib.exhibits.requests import Request
 from gqlib.formulas import syntax
 from gqlib.formulas.evaluate import Evaluator
 from gqlib.formulas.notation import Notation
@@ -24,11 +23,6 @@ from gqlib.numerics.validation import shown
 
 Formula = str | Part
 Formulas = Formula | Sequence[Formula]
-
-
-def show(markdown: str) -> None:
-    """Display Markdown."""
-    display({"text/markdown": tex.portable(markdown)}, raw=True)
 
 
 def _parts(formulas: Formulas) -> list[Part]:
@@ -47,18 +41,35 @@ def _form(form: str | None, latex: str | None) -> str:
     return form or ("restated" if latex else "printed")
 
 
+def _forms(
+    claim: Claim,
+    statements: Sequence[Statement],
+    printed: Sequence[Statement],
+    latex: str | None,
+    latex_fix: Mapping[str, str],
+) -> tuple[Form, Form]:
+    """The claim as it should be, and as it was printed."""
+    if not claim.is_fault:
+        form = Form(statements, latex, ", in our form" if claim.form == "ours" else "")
+        return form, form
+    return (
+        Form(statements, latex and typesetting.corrected(latex, latex_fix), ", corrected"),
+        Form(printed, latex, f", with the {claim.verdict} as printed"),
+    )
+
+
 class Claims:
     """A paper's notation and claims. `docs/claims.md` explains every call and option.
 
-    Unless they are `checked`, claims only lend their formulas, and are neither tested nor shown.
+    Under a `request`, claims only lend their formulas, and are neither tested nor shown.
     """
 
-    def __init__(self, checked: bool = True) -> None:
-        self._checked = checked
+    def __init__(self, request: Request | None = None) -> None:
+        self._request = request
         self.notation = Notation()
         self._register = Register(self)
         self.claims = self._register.passed
-        if checked:
+        if request is None:
             self._register.watch_cells()
         self._grid: dict[str, Any] = {}
         self._symbols: set[str] = set()  # of the claims so far
@@ -174,7 +185,9 @@ class Claims:
                 claim.printed = [typesetting.typeset(s, self.notation) for s in statements]
             if says is None:
                 claim.form = _form(form, latex) if claim.printed else "ours"
-        return self._shown(claim, statements, statements, says)
+        only_form = Form(statements, latex)
+        stated = Stated(claim.id, only_form, only_form, self.notation, lambda: claim.verdict)
+        return self._lent(stated) if self._request else self._shown(claim, stated, says)
 
     @sentence_first.before_formulas
     def check(self, id: str, formulas: Formulas, **settings: Any) -> Stated:
@@ -283,24 +296,34 @@ class Claims:
         both_forms = partial(
             correction.both_forms, claim, parts, settings, self._statements, self.notation
         )
-        if not self._checked:
-            printed, statements = both_forms()
-            return Stated(id, statements, printed, self.notation, lambda: None)
 
-        with self._register.entering(claim, tuple(part.text for part in parts)):
-            slips.check_account(claim, folded, self._register.verdicts())
-            printed, statements = both_forms()
+        def lay_out_tests(statements: list[Statement]) -> list[Statement]:
             extras = self._statements(more_parts, settings)
             claim.statements = [*statements, *extras]
-            self._check_settings(claim, [*parts, *more_parts], settings)
             if says is None:  # a claim that opens with its own sentence does not say what these are
                 meets_rules = any(s.meets_rules(self.notation) for s in claim.statements)
                 claim.form = _form(form, latex)
                 claim.basis = "rules" if meets_rules else "algebra"
+            return extras
+
+        if self._request:
+            printed, statements = both_forms()
+            lay_out_tests(statements)
+            forms = _forms(claim, statements, printed, latex, latex_fix or {})
+            check_now = cache(partial(verdict_of, claim, printed, self.notation))
+            return self._lent(Stated(id, *forms, self.notation, check_now))
+
+        with self._register.entering(claim, tuple(part.text for part in parts)):
+            slips.check_account(claim, folded, self._register.verdicts())
+            printed, statements = both_forms()
+            extras = lay_out_tests(statements)
+            self._check_settings(claim, [*parts, *more_parts], settings)
             judge(claim, printed, self.notation)
             typesetting.set_displays(claim, printed, latex, latex_fix or {}, self.notation)
+        forms = _forms(claim, statements, printed, latex, latex_fix or {})
+        stated = Stated(id, *forms, self.notation, lambda: claim.verdict)
         more = [typesetting.typeset(statement, self.notation) for statement in extras]
-        return self._shown(claim, statements, printed, says, also=more, folded=folded)
+        return self._shown(claim, stated, says, also=more, folded=folded)
 
     def _check_settings(self, claim: Claim, parts: list[Part], shared: Mapping[str, Any]) -> None:
         symbols = [statement.symbols(self.notation) for statement in claim.statements]
@@ -322,14 +345,15 @@ class Claims:
             return earlier.says[0].lower() + earlier.says[1:]
         return "an earlier formula"
 
-    def _shown(
-        self,
-        claim: Claim,
-        statements: Sequence[Statement],
-        printed: Sequence[Statement],
-        sentence: str | None,
-        **layout: Any,
-    ) -> Stated:
+    def _lent(self, stated: Stated) -> Stated:
+        assert self._request is not None
+        item = "Claim", stated.id
+        self._request.met[item] = ""
+        if item in self._request.wanted:
+            self._request.objects[item] = stated
+        return stated
+
+    def _shown(self, claim: Claim, stated: Stated, sentence: str | None, **layout: Any) -> Stated:
         text = page.markdown(claim, cause=self._cite(claim.inherits), **layout)
         if self._folded is not None and claim.says != in_words(claim.id):
             sentence = claim.says
@@ -339,4 +363,4 @@ class Claims:
             show(text)
         else:
             self._folded.append(text)
-        return Stated(claim.id, statements, printed, self.notation, lambda: show(text))
+        return replace(stated, _page=text, _shown_in=cell_number())

@@ -7,6 +7,7 @@ from dataclasses import replace
 from gqlib.claims.claim import Claim
 from gqlib.claims.statements import Statement
 from gqlib.formulas import syntax
+from gqlib.formulas.braces import tidy
 from gqlib.formulas.changes import changes
 from gqlib.formulas.latex import LINE, Printer, mark, width, with_condition
 from gqlib.formulas.notation import Notation
@@ -28,7 +29,8 @@ def _condition(statement: Statement, printer: Printer) -> str:
 
 def typeset(statement: Statement, names: Notation) -> str:
     printer = Printer(names)
-    return with_condition(printer.relation(statement.relation), _condition(statement, printer))
+    formula = printer.relation(statement.relation)
+    return tidy(with_condition(formula, _condition(statement, printer)))
 
 
 def _is_small(found: Sequence[tuple[str, str]]) -> bool:
@@ -41,7 +43,7 @@ def _is_small(found: Sequence[tuple[str, str]]) -> bool:
 def _marked(old: Statement, new: Statement, names: Notation) -> tuple[str, list[tuple[str, str]]]:
     printer = Printer(names)
     relation, parts = changes(old.relation, new.relation)
-    found = [(printer.piece(a), printer.piece(b)) for a, b in parts]
+    found = [(tidy(printer.piece(a)), tidy(printer.piece(b))) for a, b in parts]
     condition, right_condition = _condition(old, printer), _condition(new, printer)
     if condition != right_condition:
         found.append((condition, right_condition))
@@ -59,23 +61,31 @@ def _set_fault(claim: Claim, printed: Sequence[Statement], names: Notation) -> N
         marked, found = _marked(old, new, names)
         claim.marked.append(marked)
         claim.changes += [change for change in found if change not in claim.changes]
-        if (corrected := typeset(new, names)) != typeset(old, names):
-            claim.corrected.append(corrected)
+        if (mended := typeset(new, names)) != typeset(old, names):
+            claim.corrected.append(mended)
             piecemeal = piecemeal and bool(found)
     if not (piecemeal and _is_small(claim.changes)):
         claim.changes = []
+
+
+def corrected(latex: str, fix: Mapping[str, str]) -> str:
+    """A display that is given in LaTeX, with its fault mended."""
+    latex = " ".join(latex.split())
+    for old, new in fix.items():
+        latex = latex.replace(old, new)
+    return latex
 
 
 def _set_restated_fault(claim: Claim, latex: str, fix: Mapping[str, str]) -> None:
     """The same for a display that is given in LaTeX. Each key of `fix` is a balanced piece."""
     if not fix:
         raise ValueError(f"{claim.id} is shown in LaTeX, so it needs latex_fix as well as fix")
-    marked = corrected = latex
-    for old, new in fix.items():
+    marked = latex
+    for old in fix:
         if old not in latex:
             raise ValueError(f"the LaTeX of {claim.id} has no {old!r} to correct")
-        marked, corrected = marked.replace(old, mark(old)), corrected.replace(old, new)
-    claim.marked, claim.corrected = [marked], [corrected]
+        marked = marked.replace(old, mark(old))
+    claim.marked, claim.corrected = [marked], [corrected(latex, fix)]
     claim.changes = list(fix.items()) if _is_small(list(fix.items())) else []
 
 

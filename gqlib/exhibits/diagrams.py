@@ -45,7 +45,7 @@ def draw(
         boxes[key] = ax.text(x, y, text, ha="center", va="center", bbox=outline, zorder=3)
         plot.record(f"node {label}", x, y)
     # Flatter in a wide figure, so that an arc rises about as far as a letter and clears its label.
-    arc = 0.125 * mpl.rcParams["font.size"] / plot.figure.get_figwidth()
+    arc = 0.125 * mpl.rcParams["font.size"] / plot.width
     pairs = {(start, end) for start, end, _ in links}
     for start, end, label in links:
         a, b = np.array(nodes[start][:2]), np.array(nodes[end][:2])

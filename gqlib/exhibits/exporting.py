@@ -5,26 +5,14 @@ import io
 import logging
 import os
 import re
-from collections.abc import Sequence
-from contextvars import ContextVar
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from gqlib.exhibits.requests import REQUEST, Request
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
-@dataclass(frozen=True)
-class Request:
-    """Which figures and tables to write, with no checks. What is left unset, the style decides."""
-
-    ids: Sequence[str]
-    formats: Sequence[str] | None = None
-    dpi: float | None = None
-
-
-REQUEST: ContextVar[Request | None] = ContextVar("request", default=None)
 EARLIER = "GQLIB_EARLIER_FIGURES"  # the variable by which `make` tells a kernel of figures/<paper>
 
 
@@ -75,7 +63,7 @@ def files(id: str, figure: "Figure", data: bytes) -> dict[str, bytes]:
     """The figure's files by their ending. The CSV `data` and the SVG are always among them."""
     import matplotlib as mpl
 
-    request = REQUEST.get() or Request(ids=())
+    request = REQUEST.get() or Request()
     preferred = {"tif": "tiff"}.get(mpl.rcParams["savefig.format"], mpl.rcParams["savefig.format"])
     dpi = request.dpi or mpl.rcParams["savefig.dpi"]
     written = {"csv": data, "svg": _saved(figure, "svg", metadata={"Date": None})}

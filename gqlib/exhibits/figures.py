@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from numpy.typing import ArrayLike
 
-from gqlib.exhibits import exporting, tex
+from gqlib.exhibits import exporting, live, tex
 from gqlib.exhibits.tables import csv_text
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 from gqlib.numerics.estimates import Estimate
 
 INK = 6  # the look that has the colour of the text
@@ -27,17 +27,39 @@ DASHES: list[Any] = [
 MARKERS = "os^Dvpx"
 
 
-class Plot:
-    """A figure in the making. What goes through its methods is rounded, drawn and recorded."""
+def _new_panels(height: float, panels: int) -> list[Axes]:
+    width, base = mpl.rcParams["figure.figsize"]
+    side_by_side = width > 1.5 * base
+    rows, columns = (1, panels) if side_by_side else (panels, 1)
+    size = (width, base * height * (1 + 0.75 * (rows - 1)))
+    figure = live.ShownFigure(figsize=size, layout="constrained")
+    FigureCanvasAgg(figure)
+    return list(figure.subplots(rows, columns, squeeze=False).flat)
 
-    def __init__(self, height: float = 1.0, panels: int = 1, digits: int = 5) -> None:
-        width, base = mpl.rcParams["figure.figsize"]
-        side_by_side = width > 1.5 * base
-        rows, columns = (1, panels) if side_by_side else (panels, 1)
-        size = (width, base * height * (1 + 0.75 * (rows - 1)))
-        self.figure = Figure(figsize=size, layout="constrained")
-        FigureCanvasAgg(self.figure)
-        self.panels: list[Axes] = list(self.figure.subplots(rows, columns, squeeze=False).flat)
+
+class Plot:
+    """A figure in the making. What goes through its methods is rounded, drawn and recorded.
+
+    It is drawn in a figure of its own, or else in a user's `axes`. `width` is the room that it has,
+    in inches.
+    """
+
+    def __init__(
+        self,
+        height: float = 1.0,
+        panels: int = 1,
+        digits: int = 5,
+        axes: Sequence[Axes] | None = None,
+    ) -> None:
+        if axes is not None and len(axes) != panels:
+            raise ValueError(f"ax must hold {panels} Axes, one for each panel, got {len(axes)}")
+        self.panels = list(axes or _new_panels(height, panels))
+        self.figure: Figure = self.panels[0].figure.figure  # type: ignore[assignment]
+        self.width = (
+            self.panels[0].bbox.width / self.figure.dpi if axes else self.figure.get_figwidth()
+        )
+        self._is_guest = axes is not None
+        self._users_texts = {text.get_text() for text in self.figure.findobj(Text)} if axes else ()
         self.ax = self.panels[0]
         self.digits, self.rows = digits, list[list[Any]]()
         self._curves = itertools.count()
@@ -145,13 +167,44 @@ class Plot:
                 return
             legend.remove()
 
+    def _legends_inside(self) -> None:
+        """A guest keeps to its panels. Each names what the earlier ones did not."""
+        named: set[str] = set()
+        for ax in self.panels:
+            handles, labels = ax.get_legend_handles_labels()
+            if not named.issuperset(labels):
+                ax.legend(handles, labels)
+            named.update(labels)
+
     def _escape_for_tex(self) -> None:
+        def escaped(text: str) -> str:
+            return text if text in self._users_texts else tex.with_maths(text)
+
         for ax in self.panels:
             for text in [*ax.texts, ax.xaxis.label, ax.yaxis.label]:
-                text.set_text(tex.with_maths(text.get_text()))
-            ax.set_title(tex.with_maths(ax.get_title("left")), loc="left")
+                text.set_text(escaped(text.get_text()))
+            ax.set_title(escaped(ax.get_title("left")), loc="left")
             for drawn, label in zip(*ax.get_legend_handles_labels(), strict=True):
-                drawn.set_label(tex.with_maths(label))
+                drawn.set_label(escaped(label))
+
+    def _finish(self) -> None:
+        if mpl.rcParams["text.usetex"]:
+            self._escape_for_tex()
+        if self._is_guest:
+            self._legends_inside()
+        else:
+            self._legend()
+
+    def hand_over(self) -> Figure:
+        """The figure itself, on which a user's next curve takes a colour that ours have not."""
+        self._finish()
+        cycle = mpl.rcParams["axes.prop_cycle"]
+        for ax in self.panels:
+            used = {to_hex(line.get_color()) for line in ax.lines}
+            fresh = [look for look in cycle if to_hex(look.get("color", self.ink)) not in used]
+            looks = fresh + [look for look in cycle if look not in fresh]
+            ax.set_prop_cycle(**{key: [look[key] for look in looks] for key in cycle.keys})
+        return self.figure
 
     def _texts(self) -> list[Text]:
         texts = [text for legend in self.figure.legends for text in legend.get_texts()]
@@ -177,9 +230,7 @@ class Plot:
 
     def export(self, id: str) -> dict[str, bytes]:
         """The figure's files, by their ending."""
-        if mpl.rcParams["text.usetex"]:
-            self._escape_for_tex()
-        self._legend()
+        self._finish()
         self.figure.draw_without_rendering()
         with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
             self.figure.set_layout_engine(None)  # with even a dummy one, each file is drawn twice

@@ -2,57 +2,25 @@
 
 import shutil
 import subprocess
+from functools import cache
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from gqlib.exhibits import tex
 from gqlib.inputs import style_files
 
-_MM = 1 / 25.4
+STYLES = ("column", "wide", "slides", "grey")  # the files in gqlib/styles
 # Okabe and Ito's colours, each with its own dashes so that grey print works too.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
-_GREYS = ["#000000", "#666666", "#333333", "#555555", "#888888", "#777777"]
 FORMATS = ("pdf", "svg", "png", "eps", "tiff")
 DPI = (50, 2400)
 _FAMILIES = ("serif", "sans-serif", "cursive", "fantasy", "monospace")
 
-
-def _cycle(colours: list[str]) -> str:
-    return f"cycler('color', {colours})"
-
-
-def _style(width: float, height: float, font: float, line: float) -> dict[str, Any]:
-    return {
-        "figure.figsize": (width * _MM, height * _MM),
-        "font.size": font,
-        "axes.titlesize": font,
-        "axes.prop_cycle": _cycle(COLOURS[:-1]),
-        "lines.linewidth": line,
-        "lines.markersize": 2.8 * line,
-        "axes.linewidth": line / 2,
-        "patch.linewidth": line * 0.6,
-        "xtick.major.pad": 0.45 * font,
-        "ytick.major.pad": 0.45 * font,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "legend.frameon": False,
-        "legend.columnspacing": 1.2,
-        "legend.handlelength": 2.4,
-        "savefig.dpi": 300,
-    }
-
-
-STYLES = {
-    "column": _style(85, 68, font=8, line=1.2),
-    "wide": _style(175, 85, font=9, line=1.4),
-    "slides": _style(254, 143, font=16, line=2.4),
-    "grey": _style(85, 68, font=8, line=1.2) | {"axes.prop_cycle": _cycle(_GREYS)},
-}
-
+TRUETYPE = {"pdf.fonttype": 42, "ps.fonttype": 42}
 # Print needs these whatever the style: TrueType fonts, exact widths, the same bytes each time.
 REQUIRED = {
-    "pdf.fonttype": 42,
-    "ps.fonttype": 42,
+    **TRUETYPE,
     "svg.hashsalt": "gqlib",
     "savefig.bbox": None,
     "figure.autolayout": False,
@@ -72,6 +40,16 @@ def names() -> list[str]:
 
 def _plain(settings: Any) -> dict[str, Any]:
     return dict(settings)
+
+
+@cache
+def _ours(style: str) -> dict[str, Any]:
+    import matplotlib as mpl
+
+    with resources.as_file(resources.files("gqlib.styles") / f"{style}.mplstyle") as path:
+        settings = _plain(mpl.rc_params_from_file(path, use_default_template=False))
+    del settings["figure.constrained_layout.use"]  # our own figures choose, and then fix, a layout
+    return settings
 
 
 def _is_installed(font: str) -> bool:
@@ -137,7 +115,7 @@ def _drop_what_cannot_be_honoured(settings: dict[str, Any]) -> list[str]:
 
 def _settings(style: str) -> tuple[dict[str, Any], list[str]]:
     if style in STYLES:
-        return STYLES[style], []
+        return _ours(style), []
     if is_file(style):
         settings, problems = style_files.read(Path(style))
     else:
@@ -154,4 +132,4 @@ def problems(style: str) -> list[str]:
 
 def layers(style: str) -> list[Any]:
     """What to hand to `matplotlib.style.context`. Another style is laid over "column"."""
-    return ["default", STYLES["column"], _settings(style)[0], REQUIRED]
+    return ["default", _ours("column"), _settings(style)[0], REQUIRED]

@@ -3,12 +3,20 @@
 import csv
 import io
 import itertools
+import math
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 from gqlib.exhibits import tex
+from gqlib.numerics.estimates import Estimate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows = Sequence[Sequence[Any]]
+Format = str | Callable[[Any], str]
 
 _PAGE = 340  # points across the text of LaTeX's article class
 # A size of type, its usual character's width, and the space on each side of a column, in points.
@@ -17,7 +25,71 @@ _WRAPS = [(999, 999), (16, 999), (9, 32), (9, 22)]  # characters in a line of a 
 
 
 class Marked(str):
-    """A cell that should stand out, such as a misprinted one."""
+    """A cell that should stand out, such as a misprinted one.
+
+    Parameters
+    ----------
+    value : number or str
+        What the cell holds.
+    note : str, optional
+        Words to show after it.
+    """
+
+    value: Any
+    note: str
+
+    def __new__(cls, value: Any, note: str = "") -> "Marked":
+        cell = super().__new__(cls, f"{value} {note}" if note else value)
+        cell.value, cell.note = value, note
+        return cell
+
+
+def _rounded(cell: Any, how: Format) -> str:
+    if isinstance(cell, Marked):
+        return Marked(_rounded(cell.value, how), cell.note)
+    if isinstance(cell, Estimate):
+        return f"{_rounded(cell.mean, how)} ± {cell.high - cell.mean:.2g}"
+    if isinstance(cell, str):
+        return cell
+    if callable(how):
+        return how(cell)
+    return "" if cell is None else format(cell, how) if how else str(cell)
+
+
+def rounded(
+    header: Sequence[str], rows: Rows, formats: Format | Sequence[Format]
+) -> list[list[str]]:
+    """The cells as a reader sees them. The last of the `formats` serves all further columns."""
+    given = [formats] if isinstance(formats, str) or callable(formats) else list(formats)
+    by_column = given + given[-1:] * (len(header) - len(given))
+    if any(len(row) != len(header) for row in [by_column, *rows]):
+        raise ValueError(
+            f"the table has {len(header)} columns, so it needs as many cells in each row, and "
+            "no more formats"
+        )
+    return [list(map(_rounded, row, by_column)) for row in rows]
+
+
+def frame(header: Sequence[str], rows: Rows) -> "pd.DataFrame":
+    """The cells unrounded. The half-widths of a column of estimates get a column at the end."""
+    import pandas as pd
+
+    def value(cell: Any) -> Any:
+        if isinstance(cell, Marked):
+            return cell.value
+        if isinstance(cell, Estimate):
+            return cell.mean
+        if getattr(cell, "is_Integer", False):  # sympy's
+            return int(cell)
+        return math.nan if cell is None else cell
+
+    table = pd.DataFrame([list(map(value, row)) for row in rows], columns=list(header))
+    for name, cells in zip(header, zip(*rows, strict=True), strict=False):
+        if any(isinstance(cell, Estimate) for cell in cells):
+            table[f"{name} ±"] = [
+                cell.high - cell.mean if isinstance(cell, Estimate) else math.nan for cell in cells
+            ]
+    return table
 
 
 def _is_number(text: str) -> bool:

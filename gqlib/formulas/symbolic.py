@@ -100,7 +100,8 @@ def expression(node: sp.Expr, notation: Notation, bound: Values | None = None) -
             return body.subs(dummy, limits[0])
         if kind == "Limit":
             return sp.Limit(body, dummy, limits[0], dir="-")
-        return sp.Function(kind)(sp.Lambda(dummy, body), *limits)
+        # Left to work out whether this commutes, sympy can crash on the Lambda.
+        return sp.Function(kind, commutative=True)(sp.Lambda(dummy, body), *limits)
 
     args = [expression(arg, notation, bound) for arg in node.args]
     if name := notation.meaning(node):

@@ -32,7 +32,9 @@ def items(name: str, value: Any) -> list[Any]:
         inner = text[1:-1] if text[:1] + text[-1:] in ("[]", "()") else text
         inner = re.sub(r"\s*/\s*", "/", inner.strip())
         return [item for item in re.split(r"\s*[,;]\s*|\s+", inner) if item]
-    return list(value) if isinstance(value, list | tuple) else [value]
+    if hasattr(value, "tolist"):  # numpy's and pandas'
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple | range) else [value]
 
 
 def to_numbers(name: str, value: Any) -> list[Any]:

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from gqlib.inputs import distributions, numbers, tables, text
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 from gqlib.numerics.validation import shown
 
 LARGEST = 50_000_000  # bytes

@@ -5,13 +5,14 @@ The mark in 20,000 or 500.000 may be decimal or may separate thousands. The rang
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from gqlib.inputs import numbers
 
-Kind = Literal["number", "count", "numbers", "counts", "distribution", "text"]
+Kind = Literal["number", "count", "time", "numbers", "counts", "distribution", "text"]
+SINGLE_NUMBERS = ("number", "count", "time")  # a time may also be a duration
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,11 @@ class Parameter:
 
     `kind` says how typed text is read. `check(name, value)` then returns the clean value, or
     raises a `ValueError` that names the `range`. A parameter whose default is None may be left
-    unset; once it is set, the one that it `replaces` is not used.
+    unset; once it is set, the one that it `replaces` is not used. A count lists its `whole`
+    values. A default is unset where it `lapses`, which is asked of all the values.
+
+    A `recent` parameter joined after sweeps and notebooks were in users' hands. Unset, it is no
+    part of a row's name; its column comes last; and an older notebook may use its name freely.
     """
 
     name: str
@@ -30,6 +35,9 @@ class Parameter:
     kind: Kind
     check: Callable[[str, Any], Any]
     replaces: str = ""
+    whole: Sequence[int] = ()
+    lapses: Callable[[dict[str, Any]], bool] | None = None
+    recent: bool = False
 
 
 def _allows(parameter: Parameter, text: str) -> bool:
@@ -84,6 +92,6 @@ def from_spreadsheet(parameter: Parameter, cell: str, separator: str) -> str:
     """A grid's cell with a decimal point. Semicolons between cells mean decimal commas."""
     if parameter.kind in ("counts", "text"):
         return cell
-    if parameter.kind in ("number", "count") or re.fullmatch(r"\d+[.,]\d+", cell):
+    if parameter.kind in SINGLE_NUMBERS or re.fullmatch(r"\d+[.,]\d+", cell):
         cell = _ungrouped(parameter, cell, "." if separator == ";" else ",")
     return cell.replace(",", ".") if numbers.DECIMAL_COMMA.fullmatch(cell) else cell

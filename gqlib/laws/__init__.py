@@ -11,13 +11,14 @@ from gqlib.inputs import observations
 from gqlib.laws import calling
 from gqlib.laws.base import Law, MassError
 from gqlib.laws.calling import Source, arguments
+from gqlib.laws.describing import described
 from gqlib.laws.discrete import discrete_law
 from gqlib.laws.from_scipy import ScipyLaw
 from gqlib.laws.mixtures import mixed
 from gqlib.laws.observed import observed_law
 from gqlib.laws.unchecked import UncheckedLaw
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
@@ -25,8 +26,11 @@ _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 class Drawable:
     """A law that is already checked, with the `mean` and `rvs` of a frozen distribution."""
 
-    def __init__(self, law: Law) -> None:
-        self.law = law
+    def __init__(self, law: Law, given: Any) -> None:
+        self.law, self._given = law, given
+
+    def __repr__(self) -> str:
+        return described(self._given, self.law)
 
     def mean(self) -> float:
         return self.law.mean

@@ -7,7 +7,7 @@ import numpy as np
 
 from gqlib.laws.base import MASS_TOLERANCE, OBSERVE_INSTEAD, Law, MassError
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 MOST_ATOMS = 500_000
 

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 OBSERVE_INSTEAD = "pass observations instead, such as 100,000 draws from it"
 MASS_TOLERANCE = 1e-6  # a total probability this far from 1 is no rounding error
@@ -22,6 +22,11 @@ class Law(ABC):
     low: float
     high: float
     mean: float
+    endless = False  # whether it goes on past `high`, with a chance too small to matter
+
+    @property
+    def greatest(self) -> float:
+        return np.inf if self.endless else self.high
 
     @abstractmethod
     def quantile(self, x: Array) -> Array:

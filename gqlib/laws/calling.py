@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _FILTERS = threading.RLock()  # threads that swap the warning filters at once can lose them
 

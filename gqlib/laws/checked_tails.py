@@ -9,7 +9,7 @@ from gqlib.laws.calling import Source
 from gqlib.laws.continuous_families import SLOW_TAILS
 from gqlib.laws.density_copy import DensityCopy
 from gqlib.laws.density_tail import DensityTail
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _SAME_MASS = 1e-11  # the accuracy of a tail that is added up from the density
 

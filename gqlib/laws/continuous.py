@@ -16,7 +16,7 @@ from gqlib.laws import power_tail
 from gqlib.laws.base import OBSERVE_INSTEAD, Law
 from gqlib.numerics import panels
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 LOWEST_ODDS, HIGHEST_ODDS = -36.0, 660.0
 

@@ -12,7 +12,7 @@ from scipy import special, stats
 from gqlib.laws.base import OBSERVE_INSTEAD
 from gqlib.numerics import panels, piecewise
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 Density = tuple[Callable[[Array], Array], Array]  # with the points where it is not smooth
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from gqlib.numerics import piecewise
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _FLOOR = -690.0  # the log of a density that counts as 0
 _FAINT = -250.0  # and of one too small to be cut off on purpose

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gqlib.numerics import panels
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _TINY = 1e-290
 _ROUNDING = 2e-15  # of a value, and so of the tail there, in units of value × density

@@ -14,7 +14,7 @@ from gqlib.laws.base import Law
 from gqlib.laws.discrete_families import PMFS
 from gqlib.laws.lattice import LatticeLaw
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _FEW_ATOMS = 5000
 

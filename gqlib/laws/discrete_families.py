@@ -8,7 +8,7 @@ from scipy import special, stats
 
 from gqlib.laws.lattice import LADDER
 from gqlib.numerics import poisson, whole_panels
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 
 def _log_rise(x: Array | float, a: float) -> Array:

@@ -23,7 +23,7 @@ from gqlib.laws.continuous_families import DENSITIES, SLOW_DENSITIES, Density
 from gqlib.laws.density_copy import DensityCopy
 from gqlib.numerics import panels
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 # The log-odds at which scipy's quantiles are tried, on each side of the median.
 _PROBES = np.r_[np.arange(0.1, 8, 0.3), np.arange(8, 60, 1.0), np.arange(60, HIGHEST_ODDS + 9, 9.0)]

@@ -10,7 +10,8 @@ from gqlib.laws.atomic import MOST_ATOMS, AtomicLaw, check_total
 from gqlib.laws.base import OBSERVE_INSTEAD, Law
 from gqlib.numerics import whole_panels
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array, first_whole
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import first_whole
 
 # Distances of panel edges: the first 512 values are taken one by one, and the last is near 1e100.
 LADDER = np.r_[0 : 512 : whole_panels.NODES, 2.0 ** np.r_[9:60, 60:333:2]]

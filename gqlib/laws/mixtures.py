@@ -8,7 +8,7 @@ from gqlib.laws.atomic import MOST_ATOMS, AtomicLaw
 from gqlib.laws.base import OBSERVE_INSTEAD, Law
 from gqlib.laws.continuous import ContinuousLaw
 from gqlib.laws.lattice import LatticeLaw
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 
 class MixtureLaw(ContinuousLaw):

@@ -1,6 +1,5 @@
 """Measured values as a law, in which each is equally likely."""
 
-import datetime
 import warnings
 from decimal import Decimal
 from numbers import Real
@@ -11,7 +10,8 @@ from scipy import stats
 
 from gqlib.laws.atomic import AtomicLaw
 from gqlib.numerics.accuracy import AccuracyWarning
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.durations import in_seconds
 from gqlib.numerics.validation import shown
 
 MOST_OBSERVATIONS = 10_000_000
@@ -19,8 +19,6 @@ _FEWEST_IN_ORDER = 8  # fewer values in order are how one writes a small law
 
 
 def _plain(item: Any) -> Any:
-    if isinstance(item, datetime.timedelta):
-        return item.total_seconds()
     return float(item) if isinstance(item, Real | Decimal) and not isinstance(item, bool) else item
 
 
@@ -31,18 +29,15 @@ def as_numbers(name: str, value: Any) -> Array:
         raise ValueError(
             f"{name} must hold 1 to {MOST_OBSERVATIONS:,} observations, but holds {len(value):,}"
         )
+    numbers = in_seconds(name, value.compressed() if np.ma.isMaskedArray(value) else value)
     data: Array
     try:
-        data = value.compressed() if np.ma.isMaskedArray(value) else np.asarray(value)
+        data = np.asarray(numbers)
         data = data.ravel() if data.shape[1:] in ((), (1,)) else np.empty(0)
         if data.dtype.kind == "O":
             data = np.array([_plain(item) for item in data])
-        if data.dtype.kind == "m":
-            data = np.divide(data, np.timedelta64(1, "s"))
     except (ValueError, TypeError, OverflowError):
         data = np.empty(0)
-    if data.size and (data.dtype.kind == "M" or isinstance(data[0], datetime.date)):
-        raise ValueError(f"{name} must hold lengths of time in [0, inf), not dates; use np.diff")
     if data.dtype.kind not in "iuf" or data.ndim != 1 or not data.size:
         raise ValueError(
             f"{name} must be a scipy.stats distribution on [0, inf), such as gamma(a=2), a "

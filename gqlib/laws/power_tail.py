@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from gqlib.laws.base import Law
 from gqlib.laws.calling import Source, quietly
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 
 class UncheckedLaw(Law):

@@ -1,20 +1,29 @@
-"""What every model shares: running its simulator."""
+"""What every model shares: showing its results, and running its simulator."""
 
+import dataclasses
 import os
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property, wraps
 from types import SimpleNamespace
-from typing import Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from gqlib.numerics.accuracy import AccuracyWarning
-from gqlib.numerics.distributions import Array
-from gqlib.numerics.validation import count, shown
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import Distribution
+from gqlib.numerics.validation import count, generator
 from gqlib.simulators.room import Room, scratch
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Result = TypeVar("Result", bound=Distribution)
+
+PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99}
 LONGEST_RUN = 10**15
 _LONGEST_WARMUP = 10**8  # by default; a few seconds
 _CHUNK = 2**15  # small enough to stay in the processor's cache, and to notice Ctrl-C
@@ -24,14 +33,24 @@ class Simulator(Protocol):
     def advance(self, customers: int, room: Room = scratch, /) -> dict[str, Array]: ...
 
 
-def as_generator(rng: Any) -> np.random.Generator:
-    """The NumPy generator for a seed, a generator or None."""
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"rng must be None, a whole number from 0 or a numpy Generator, got {shown(rng)}"
-        ) from None
+class Simulation(SimpleNamespace):
+    """An array of observations under each result's name."""
+
+    def __repr__(self) -> str:
+        arrays = (f"{name}: {np.size(values):,} values" for name, values in vars(self).items())
+        return f"<simulation of {'; '.join(arrays)}>"
+
+
+def distribution(solve: Callable[[Any], Result]) -> "cached_property[Result]":
+    """Makes a method a result that is worked out once, and that knows its name."""
+
+    @wraps(solve)
+    def named(model: Any) -> Result:
+        result = solve(model)
+        result._name = solve.__name__
+        return result
+
+    return cached_property(named)
 
 
 def _memory() -> int:
@@ -67,6 +86,30 @@ class Model(ABC):
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
+    def _repr_with(self, **laws: str) -> str:
+        """A dataclass's repr, but with these words for the parameters that are laws."""
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        names = [field.name for field in fields if field.init]
+        listed = (f"{name}={laws.get(name) or repr(getattr(self, name))}" for name in names)
+        return f"{type(self).__name__}({', '.join(listed)})"
+
+    def summary(self) -> "pd.DataFrame":
+        """A row for each exact result: its `mean`, `std`, `p50`, `p90` and `p99`.
+
+        A result that is a number stands under `mean`.
+        """
+        import pandas as pd
+
+        rows = {}
+        for name in self._defined():
+            result = getattr(self, name)
+            if isinstance(result, float):
+                rows[name] = {"mean": result}
+            else:
+                levels = zip(PERCENTILES, result.ppf(list(PERCENTILES.values())), strict=True)
+                rows[name] = {"mean": result.mean(), "std": result.std(), **dict(levels)}
+        return pd.DataFrame(list(rows.values()), list(rows), ["mean", "std", *PERCENTILES])
+
     def _stream(
         self, size: int, rng: Any, warmup: int | None, room: Room = scratch
     ) -> Iterator[dict[str, Array]]:
@@ -81,7 +124,7 @@ class Model(ABC):
                     stacklevel=3,
                 )
         warmup = count("warmup", warmup, 0, LONGEST_RUN)
-        simulator = self._simulator(as_generator(rng))
+        simulator = self._simulator(generator("rng", rng))
         for customers in _chunks(warmup):
             simulator.advance(customers)
         return (simulator.advance(customers, room) for customers in _chunks(size))
@@ -131,4 +174,4 @@ class Model(ABC):
                 # NumPy copies nothing where the values are in place already.
                 room(name, len(values), values.dtype)[:] = values
                 filled[name] += len(values)
-        return SimpleNamespace(**{name: arrays[name][: filled[name]] for name in self._results})
+        return Simulation(**{name: arrays[name][: filled[name]] for name in self._results})

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from gqlib.models.base import Model, Simulator
+from gqlib.models.base import Model, Simulator, distribution
 from gqlib.numerics import validation
-from gqlib.numerics.distributions import Array, Discrete
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import Discrete
 from gqlib.numerics.sums import sum_rule
 
 LOADS = (1e-6, 0.999999)
@@ -126,12 +127,12 @@ class BusyPeriod(Model):
     def __post_init__(self) -> None:
         self._set(arrival_rate=single_server_load(self.arrival_rate))
 
-    @cached_property
+    @distribution
     def customers_served(self) -> Discrete:
         """N, the number served, including the first."""
         return CustomersServed(self.arrival_rate)
 
-    @cached_property
+    @distribution
     def peak_occupancy(self) -> Discrete:
         """K, the largest number present at once, including the one in service."""
         return GamblersPeak(self.arrival_rate)

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from gqlib.models.base import Model, Simulator
+from gqlib.models.base import Model, Simulator, distribution
 from gqlib.numerics import validation
 from gqlib.numerics.distributions import Discrete
 from gqlib.numerics.tabulated import Tabulated
@@ -36,7 +35,7 @@ class RankedServers(Model):
     def __post_init__(self) -> None:
         self._set(arrival_rate=validation.number("arrival_rate", self.arrival_rate, *OFFERED_LOADS))
 
-    @cached_property
+    @distribution
     def server_index(self) -> Discrete:
         """L, the number of the server that an arrival takes, from 1."""
         # The first l servers form a loss system. Carrying its mean number of idle servers beside

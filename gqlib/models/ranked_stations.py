@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from gqlib.models.base import Model, Simulator
+from gqlib.models.base import Model, Simulator, distribution
 from gqlib.models.busy_period import GamblersPeak, single_server_load
-from gqlib.numerics.distributions import Array, Continuous, Discrete
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import Continuous, Discrete
 from gqlib.numerics.laplace import InvertedWait
 
 
@@ -82,12 +83,12 @@ class RankedStations(Model):
     def __post_init__(self) -> None:
         self._set(arrival_rate=single_server_load(self.arrival_rate))
 
-    @cached_property
+    @distribution
     def station_index(self) -> Discrete:
         """I, the station that an arrival takes; 0 if the server is idle."""
         return GamblersPeak(self.arrival_rate, weight=self.arrival_rate)
 
-    @cached_property
+    @distribution
     def waiting_time(self) -> Continuous:
         """W, the time from arrival to the start of service, zeros included."""
         return StationWait(self.arrival_rate)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gqlib.models.base import LONGEST_RUN, Model, as_generator
-from gqlib.numerics import estimates
-from gqlib.numerics.distributions import Array
+from gqlib.models.base import LONGEST_RUN, Model
+from gqlib.numerics import estimates, validation
+from gqlib.numerics.arrays import Array
 from gqlib.numerics.validation import count, shown
 
 
@@ -24,7 +24,7 @@ def _streams(rng: Any, number: int) -> list[np.random.Generator]:
     """Independent generators that depend only on the seed, or on the generator's state."""
     if isinstance(rng, np.random.SeedSequence):
         rng = copy.deepcopy(rng)  # spawning would change the caller's
-    generator = as_generator(rng)
+    generator = validation.generator("rng", rng)
     bits = generator.bit_generator
     # `spawn` looks at the seed alone, which says nothing of a generator that was moved on or set.
     if isinstance(bits.seed_seq, np.random.SeedSequence):
@@ -72,8 +72,8 @@ def replicate(
         raise ValueError(f"model must be one of gqlib's models, got {shown(model)}")
     size = count("size", size, 1, LONGEST_RUN)
     replications = count("replications", replications, 2, 100_000)
-    if n_jobs is not None and not np.array_equal(n_jobs, -1):
-        n_jobs = count("n_jobs", n_jobs, 1, 100_000, alternative=", or -1 for every core")
+    if n_jobs is not None:
+        n_jobs = validation.jobs("n_jobs", n_jobs)
     runs = (joblib.delayed(_summarise)(model, size, r) for r in _streams(rng, replications))
     # Kernels release the interpreter's lock, so threads are enough unless a back end is chosen.
     summaries = np.array(joblib.Parallel(n_jobs, prefer="threads")(runs))

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, special
 
-from gqlib.models.base import Model, Simulator
+from gqlib.models.base import Model, Simulator, distribution
 from gqlib.numerics import validation
-from gqlib.numerics.distributions import Array, Continuous, Discrete
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import Continuous, Discrete
 from gqlib.numerics.laplace import InvertedWait
 from gqlib.numerics.sums import powers_less_one, sum_rule
 from gqlib.numerics.tabulated import Tabulated
@@ -195,7 +196,7 @@ class ThresholdGateQueue(Model):
     def _masses(self) -> Array:
         return _bunch_masses(self.load, int(self.threshold))
 
-    @cached_property
+    @distribution
     def bunch_size(self) -> Discrete:
         """The number waiting inside just after the gate closes, over all closings."""
         if math.isinf(self.threshold):
@@ -204,7 +205,7 @@ class ThresholdGateQueue(Model):
             )
         return Tabulated(self._masses, low=1)
 
-    @cached_property
+    @distribution
     def waiting_time(self) -> Continuous:
         """The time from arrival to the start of service, zeros included."""
         return GatedWait(self)

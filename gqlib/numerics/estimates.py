@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.durations import in_seconds
 
 _BATCHES = 12
 _SPLIT = 8  # each batch is cut again, to look for slow drift
@@ -63,7 +64,7 @@ def _long_enough(samples: Array, means: Array) -> bool:
 
 def quiet_estimate(samples: ArrayLike) -> Estimate:
     """`estimate` for callers that read `reliable` themselves: no warning, and empty is allowed."""
-    samples = np.asarray(samples)
+    samples = np.asarray(in_seconds("samples", samples))
     if samples.dtype.kind not in "biuf" or samples.ndim != 1 or not np.isfinite(samples).all():
         raise ValueError("samples must be a one-dimensional array of finite numbers")
     pieces = _BATCHES * _SPLIT

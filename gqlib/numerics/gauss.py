@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg, optimize
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _MOST_POINTS, _GROUPS = 4000, 1000
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import sparse
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _POINTS = 14  # gives eˣ on [−1.5, 1.5] to 1e-12
 _NODES = chebyshev.chebpts1(_POINTS)

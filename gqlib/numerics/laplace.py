@@ -1,15 +1,15 @@
 """Waiting times known through their Laplace transform."""
 
 import math
-import warnings
 from abc import abstractmethod
 from functools import cache, cached_property
 
 import numpy as np
 from scipy import special
 
-from gqlib.numerics.accuracy import AccuracyError, AccuracyWarning
-from gqlib.numerics.distributions import HIGHEST_MOMENT, Array, Continuous
+from gqlib.numerics.accuracy import AccuracyError
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import HIGHEST_MOMENT, Continuous
 
 _DAMPING = 26.0  # the trapezoidal rule on Bromwich's line then errs by exp(−26)
 _AVERAGED = 48  # partial sums in Euler's average
@@ -79,20 +79,14 @@ class InvertedWait(Continuous):
     def _pdf(self, x: Array) -> Array:
         return self._rate * self._invert(x, density=True)
 
-    def _ppf(self, q: Array) -> Array:
-        if (1 - q < 1e-7 * self._prob_delay).any():
-            warnings.warn(
-                "the tail is known only to 1e-9 absolute, so a quantile this high is rough",
-                AccuracyWarning,
-                stacklevel=4,
-            )
-        return super()._ppf(q)
+    def _rarest(self) -> float:
+        return 1e-7 * self._prob_delay
 
-    def _guess(self, q: Array) -> Array:
+    def _guess(self, tail: Array) -> Array:
         """The quantile of a gamma law with the same mean and variance."""
         mean = self._delayed_moment(1)
         scale = self._delayed_moment(2) / mean - mean
-        gamma = special.gammainccinv(mean / scale, (1 - q) / self._prob_delay) * scale
+        gamma = special.gammainccinv(mean / scale, tail / self._prob_delay) * scale
         return np.fmax(gamma, 1e-3 * mean) / self._rate
 
     def _moment(self, n: int) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 from gqlib.numerics.validation import shown
 
 MOST_STATES = 3_000_000

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _LOBATTO = np.r_[-1, special.roots_jacobi(11, 1, 1)[0], 1]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 from scipy.interpolate import PPoly
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _POINTS, _MOST_PIECES = 17, 600
 _NODES = chebyshev.chebpts2(_POINTS) * (1 - 1e-9)  # just inside, since a jump on an edge is fine

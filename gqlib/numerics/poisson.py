@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 
 def _deviance(k: Array, mean: Array) -> Array:

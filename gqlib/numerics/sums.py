@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _DIRECT, _GROWTH, _NODES = 512, 1.1, 12
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from gqlib.numerics.distributions import Array, Discrete
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import Discrete
 
 
 class Tabulated(Discrete):

@@ -5,6 +5,12 @@ import reprlib
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from gqlib.numerics.accuracy import AccuracyError
+
+_ROUNDING = 1e-12  # by which a load that is worked out from rates can miss its value
+
 
 def shown(value: Any) -> str:
     """A rejected value, cut to fit in a line.
@@ -19,7 +25,7 @@ def shown(value: Any) -> str:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
 
 
 def number(name: str, value: Any, low: float, high: float) -> float:
@@ -52,12 +58,32 @@ def count_or_infinity(name: str, value: Any, low: int, high: int) -> float:
 
 def stable_load(name: str, value: Any, low: float, high: float) -> float:
     """As `number`, with the reason when the load is 1 or more."""
-    if _is_number(value) and value >= 1:
+    if not _is_number(value):
+        return number(name, value, low, high)
+    if value >= 1 - _ROUNDING:
         raise ValueError(
             f"the queue is unstable: {name} is {value:.10g}, so work arrives at least as fast "
             f"as it is served; it must be from {low:g} to {high:g}"
         )
-    # A load worked out from rates can land one rounding error outside its range.
-    if _is_number(value) and low * (1 - 1e-12) <= value <= high * (1 + 1e-12):
+    if low * (1 - _ROUNDING) <= value <= high * (1 + _ROUNDING):
         return float(value)
-    return number(name, value, low, high)
+    # Such a queue exists, though it is not solved here.
+    refusal = AccuracyError if value > 0 else ValueError
+    raise refusal(f"{name} must be a number from {low:g} to {high:g}, got {shown(value)}")
+
+
+def generator(name: str, seed: Any) -> np.random.Generator:
+    """The NumPy generator for a seed, a generator or None."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"{name} must be None, a whole number from 0 or a numpy Generator, got {shown(seed)}"
+        ) from None
+
+
+def jobs(name: str, value: Any) -> int:
+    """A number of tasks at once, as joblib counts them."""
+    if _is_number(value) and value == -1:
+        return -1
+    return count(name, value, 1, 100_000, alternative=", or -1 for every core")

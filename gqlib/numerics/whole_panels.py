@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 NODES = 16
 _CUT = 0.47  # off-centre, so that the two parts share no symmetry with the whole

@@ -1,24 +1,23 @@
-"""`gqlib figures`: running a notebook with its checks off, as far as the wanted exhibits."""
+"""Taking figures, tables and claims from a notebook, by running it with its checks off."""
 
-import contextlib
-import io
 import json
 import re
+import warnings
 from collections.abc import Collection, Sequence
 from pathlib import PurePath
 from typing import Any
 
 from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.exhibits import styles
-from gqlib.exhibits.exporting import REQUEST, Request
+from gqlib.exhibits.requests import REQUEST, Item, Request
 from gqlib.inputs.names import suggestion
 from gqlib.inputs.numbers import to_number
 from gqlib.numerics import validation
 from gqlib.runs import running
 
 Cell = dict[str, Any]
-Exhibit = tuple[str, str]  # "Figure" or "Table", and its id; a figure and a table may share one
 _STORED_AS = {"Figure": "gqlib", "Table": "gqlib_table"}
+_MOST_LISTED = 40
 
 
 def _code_cells(paper: PaperSpec) -> list[Cell]:
@@ -26,28 +25,38 @@ def _code_cells(paper: PaperSpec) -> list[Cell]:
     return [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
 
 
-def _run(paper: PaperSpec, values: Values, request: Request, until: Collection[Exhibit]) -> Any:
-    """The notebook's `paper`, once it has met the exhibits `until`; with none, at its end.
+def _serve(paper: PaperSpec, values: Values, request: Request) -> Request:
+    """Run the cells from the top, in this process and with no kernel, as far as the request needs."""
+    from IPython.utils.capture import capture_output
 
-    The cells run from the top, in this process and with no kernel.
-    """
     namespace: dict[str, Any] = {"__name__": "__main__"}
     earlier = REQUEST.set(request)
     try:
-        with contextlib.redirect_stdout(io.StringIO()):
+        with capture_output(stderr=False):
             for cell in _code_cells(paper):
                 exec("".join(cell["source"]), namespace)
                 if "parameters" in cell["metadata"].get("tags", []):
-                    namespace |= values | {"output_dir": "."}
-                met = namespace["paper"]._exhibits if "paper" in namespace else {}
-                if until and all(exhibit in met for exhibit in until):
+                    namespace |= values
+                if request.is_served:
                     break
     finally:
         REQUEST.reset(earlier)
-    return namespace["paper"]
+    return request
 
 
-def _stored(cells: list[Cell]) -> dict[Exhibit, str]:
+def _check_id(paper: PaperSpec, what: str, id: str, known: Collection[str]) -> None:
+    if id not in known:
+        listed = ", ".join(known) if len(known) <= _MOST_LISTED else "those in its ledger.csv"
+        close = suggestion(f"eq-{id.strip('()')}" if re.match(r"\(?\d", id) else id, known)
+        raise ValueError(f"{paper.name} has no {what} {id!r}{close}; it has {listed or 'none'}")
+
+
+def _absent(paper: PaperSpec, wanted: Collection[Item]) -> ValueError:
+    items = " and no ".join(f"{kind.lower()} {id!r}" for kind, id in wanted)
+    return ValueError(f"at these parameters, {paper.name} has no {items or 'figure or table'}")
+
+
+def _stored(cells: list[Cell]) -> dict[Item, str]:
     found = {}
     for output in (output for cell in cells for output in cell["outputs"]):
         for kind, key in _STORED_AS.items():
@@ -56,7 +65,7 @@ def _stored(cells: list[Cell]) -> dict[Exhibit, str]:
     return found
 
 
-def _all_exhibits(paper: PaperSpec, ids: Sequence[str]) -> dict[Exhibit, str]:
+def _all_exhibits(paper: PaperSpec, ids: Sequence[str]) -> dict[Item, str]:
     """Stored outputs name them at once. Where those are missing or behind the code, a run does."""
     cells = _code_cells(paper)
     stored, code = _stored(cells), "".join(line for cell in cells for line in cell["source"])
@@ -64,24 +73,41 @@ def _all_exhibits(paper: PaperSpec, ids: Sequence[str]) -> dict[Exhibit, str]:
     unseen = set(ids) - {id for _, id in stored}
     if all_ran and not any(f'"{id}"' in code for id in unseen):
         return stored
-    return _run(paper, {}, Request(ids=()), until=())._exhibits
+    met = _serve(paper, {}, Request()).met
+    return {item: caption for item, caption in met.items() if item[0] in _STORED_AS}
 
 
-def exhibits(paper: PaperSpec, ids: Sequence[str] = ()) -> dict[Exhibit, str]:
+def exhibits(paper: PaperSpec, ids: Sequence[str] = ()) -> dict[Item, str]:
     """The captions, at the default parameters, of the exhibits with these ids; with none, of all."""
     wanted = [id.lower() for id in ids]
     found = _all_exhibits(paper, wanted)
     known = list(dict.fromkeys(id for _, id in found))
-    for id in ids:
-        if id.lower() not in known:
-            raise ValueError(
-                f"{paper.name} has no figure or table {id!r}{suggestion(id, known)}; "
-                f"it has {', '.join(known)}"
-            )
+    for id in wanted:
+        _check_id(paper, "figure or table", id, known)
     return {key: found[key] for id in wanted or known for key in found if key[1] == id}
 
 
-def request(wanted: Collection[Exhibit], formats: str | None, dpi: str | None) -> Request:
+def take(
+    paper: PaperSpec, values: Values, kind: str, id: str, axes: Sequence[Any] | None = None
+) -> Any:
+    """A "Figure", "Table" or "Claim", as an object."""
+    id = str(id)
+    if kind != "Claim":
+        known = {name.lower(): name for its, name in _all_exhibits(paper, [id]) if its == kind}
+        id = known.get(id.lower(), id)
+        _check_id(paper, kind.lower(), id, known.values())
+        for problem in styles.problems(values["figure_style"]):
+            warnings.warn(problem, stacklevel=3)
+
+    served = _serve(paper, values, Request([(kind, id)], live=True, axes=axes))
+    if kind == "Claim":
+        _check_id(paper, "claim", id, [name for its, name in served.met if its == kind])
+    if not served.objects:
+        raise _absent(paper, served.wanted)
+    return served.objects[kind, id]
+
+
+def request(wanted: Collection[Item], formats: str | None, dpi: str | None) -> Request:
     """Check the command's options."""
     listed = None
     if formats is not None:
@@ -92,14 +118,13 @@ def request(wanted: Collection[Exhibit], formats: str | None, dpi: str | None) -
                 f"--format must list some of {','.join(styles.FORMATS)}, got {formats!r}"
             )
     dots = None if dpi is None else validation.number("--dpi", to_number("--dpi", dpi), *styles.DPI)
-    return Request([id for _, id in wanted], listed, dots)
+    return Request(wanted, listed, dots)
 
 
-def draw(
-    paper: PaperSpec, values: Values, wanted: Collection[Exhibit], request: Request
-) -> dict[str, bytes]:
+def draw(paper: PaperSpec, values: Values, request: Request) -> dict[str, bytes]:
     """The requested files, by their names."""
-    drawn = _run(paper, values, request, until=wanted).files
+    if not (drawn := _serve(paper, values, request).files):
+        raise _absent(paper, request.wanted)
     written: dict[str, bytes] = {}
     for name, data in drawn.items():
         path = PurePath(name)

@@ -7,22 +7,30 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gqlib.catalog.spec import PaperSpec, Parameter, Values
 from gqlib.inputs import grid_files, lists
-from gqlib.inputs.grid_files import MOST_ROWS
+from gqlib.inputs.grid_files import MOST_ROWS, Line
 from gqlib.inputs.names import clean_name, without_repeats
-from gqlib.inputs.parameter import typed_number
+from gqlib.inputs.parameter import SINGLE_NUMBERS, typed_number
 from gqlib.inputs.parameter_files import beside
 from gqlib.numerics.validation import shown
 from gqlib.runs import parameters
 
 
+class Grid(NamedTuple):
+    """Every row's parameters and labels, and the names that are `swept`, the leading one first."""
+
+    rows: list[Values]
+    swept: list[str]
+    labels: list[dict[str, str]]
+
+
 def values_of(parameter: Parameter, text: str) -> list[Any]:
     """What `--vary` was given: a list, in which a range may stand for several numbers."""
     name, read = parameter.name, partial(typed_number, parameter)
-    if parameter.kind in ("number", "count"):
+    if parameter.kind in SINGLE_NUMBERS:
         values = []
         for item in lists.items(name, re.sub(r"\s*:\s*", ":", text)):
             values += lists.steps(name, item, read, MOST_ROWS) if ":" in item else [read(item)]
@@ -33,16 +41,31 @@ def values_of(parameter: Parameter, text: str) -> list[Any]:
     return values
 
 
-def _from_file(paper: PaperSpec, file: Path | None) -> tuple[list[str], list[tuple[str, Values]]]:
+def check_size(rows: int) -> None:
+    if not 1 <= rows <= MOST_ROWS:
+        raise ValueError(f"a sweep must have 1 to {MOST_ROWS:,} rows, but this has {rows:,}")
+
+
+def combinations(choices: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
+    check_size(math.prod(map(len, choices)))
+    return list(itertools.product(*choices))
+
+
+def _from_file(paper: PaperSpec, file: Path | None) -> tuple[list[str], list[tuple[str, Line]]]:
     """The grid's columns, and each row's cells after its place in the file."""
     if file is None:
-        return [], [("", {})]
-    columns, rows = grid_files.read(file, parameters.parameters(paper), paper.name)
-    return columns, [(f"{file}, line {line}: ", beside(file, row)) for line, row in rows.items()]
+        return [], [("", Line({}, {}))]
+    columns, lines = grid_files.read(file, parameters.parameters(paper), paper.name)
+    return columns, [
+        (f"{file}, line {number}: ", Line(beside(file, line.values), line.labels))
+        for number, line in lines.items()
+    ]
 
 
-def _as_far_as_valid(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
+def as_far_as_valid(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     """Values that can be read. One that is out of range stays, for the model to refuse."""
+    with suppress(ValueError):
+        return parameters.clean(paper, given)
     values = parameters.read(paper, given)
     for name, parameter in parameters.parameters(paper).items():
         if name not in given or parameter.kind == "text":
@@ -53,7 +76,7 @@ def _as_far_as_valid(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     return parameters.without_replaced(paper, values)
 
 
-def _check_names(paper: PaperSpec, swept: Sequence[str], fixed: Mapping[str, Any]) -> None:
+def check_names(paper: PaperSpec, swept: Sequence[str], fixed: Mapping[str, Any]) -> None:
     known = parameters.parameters(paper)
     for name in without_repeats([(name, None) for name in [*swept, *fixed]]):
         parameters.check_name(paper, name)
@@ -72,27 +95,24 @@ def build(
     fixed: Mapping[str, Any],
     *,
     lenient: bool = False,
-) -> tuple[list[Values], list[str]]:
-    """Every row's parameters, and the names that the sweep varies, the leading one first.
-
-    A `lenient` sweep keeps rows that the model will refuse.
-    """
+) -> Grid:
+    """The command's grid. A `lenient` sweep keeps rows that the model will refuse."""
     if file is None and not varied:
         raise ValueError("a sweep needs a grid file or --vary, such as --vary load 0.5:0.9:0.1")
     columns, lines = _from_file(paper, file)
     names = [clean_name(name) for name, _ in varied]
-    _check_names(paper, [*names, *columns], fixed)
+    check_names(paper, [*names, *columns], fixed)
 
     known = parameters.parameters(paper)
     ranges = [values_of(known[name], text) for name, (_, text) in zip(names, varied, strict=True)]
-    if (size := len(lines) * math.prod(map(len, ranges))) > MOST_ROWS:
-        raise ValueError(f"a sweep must have 1 to {MOST_ROWS:,} rows, but this has {size:,}")
 
-    resolve = _as_far_as_valid if lenient else parameters.resolve
-    rows = []
-    for chosen, (place, cells) in itertools.product(itertools.product(*ranges), lines):
+    resolve = as_far_as_valid if lenient else parameters.resolve
+    grid = Grid([], [*names, *columns], [])
+    for *chosen, (place, line) in combinations([*ranges, lines]):
+        given = {**fixed, **line.values, **dict(zip(names, chosen, strict=True))}
         try:
-            rows.append(resolve(paper, {**fixed, **cells, **dict(zip(names, chosen, strict=True))}))
+            grid.rows.append(resolve(paper, given))
         except ValueError as problem:
             raise ValueError(f"{place}{problem}") from None
-    return rows, [*names, *columns]
+        grid.labels.append(line.labels)
+    return grid

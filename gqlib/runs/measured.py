@@ -9,13 +9,16 @@ from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from gqlib.inputs import distributions, observations
 from gqlib.inputs.lists import to_numbers
 from gqlib.inputs.numbers import to_number
 from gqlib.inputs.text import legible
 from gqlib.laws import Drawable, as_law
+from gqlib.laws.describing import described
 from gqlib.laws.observed import as_numbers
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 from gqlib.numerics.validation import shown
 
 
@@ -46,6 +49,20 @@ class DataFile:
         return observations.parse(name, str(self), self.contents)
 
 
+@dataclass(frozen=True, eq=False)
+class Unrecorded:
+    """A distribution that came as an object, and so cannot be written to a file."""
+
+    distribution: Any
+
+    def __str__(self) -> str:
+        return described(self.distribution, as_law("the distribution", self.distribution))
+
+
+def unrecorded(value: Any) -> Any:
+    return Unrecorded(value) if hasattr(value, "support") else value
+
+
 _shared = lru_cache(maxsize=64)(DataFile)  # so that a sweep's rows do not hold a copy each
 
 
@@ -65,7 +82,7 @@ def _from_text(name: str, text: str) -> Any:
 
 def read(name: str, value: Any) -> Any:
     """What a typed value means, in the form that is recorded."""
-    if isinstance(value, DataFile | Observations):
+    if isinstance(value, DataFile | Observations | Unrecorded):
         return value
     if isinstance(value, str | os.PathLike):
         value = _from_text(name, os.fspath(value).strip())
@@ -78,17 +95,19 @@ def read(name: str, value: Any) -> Any:
     if hasattr(value, "support"):
         raise ValueError(f'{name} must be given as text, such as "gamma(a=2)", to be recorded')
     numbers = as_numbers(name, value).tolist()
-    return numbers[0] if isinstance(value, Real) else Observations(numbers)
+    return numbers[0] if np.ndim(value) == 0 else Observations(numbers)
 
 
 def for_models(name: str, value: Any) -> Any:
     """What the models take. Whatever was given, a notebook can ask it for `rvs` and `mean`."""
     if isinstance(value, DataFile):
         value = value.values(name)
+    elif isinstance(value, Unrecorded):
+        value = value.distribution
     elif isinstance(value, str):
         value = distributions.to_distribution(name, value)
     law = as_law(name, value)  # a run needs exact results, so a law that has none is refused now
-    return value if hasattr(value, "rvs") else Drawable(law)
+    return value if hasattr(value, "rvs") else Drawable(law, value)
 
 
 def data_files_in(values: Mapping[str, Any]) -> dict[str, DataFile]:

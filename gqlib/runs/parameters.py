@@ -14,6 +14,8 @@ from gqlib.inputs.lists import items
 from gqlib.inputs.parameter import typed_number
 from gqlib.inputs.text import as_path, check_decoded, read_text
 from gqlib.models.base import Model
+from gqlib.numerics import validation
+from gqlib.numerics.durations import in_seconds
 from gqlib.numerics.validation import shown
 from gqlib.runs import measured
 
@@ -41,6 +43,21 @@ def _figure_style(name: str, value: Any) -> str:
     return known[text.lower()]
 
 
+def _time(name: str, value: Any) -> float:
+    return validation.number(name, value, 0, 1e300)
+
+
+WITHIN = Parameter(
+    "within",
+    None,
+    "a time; each wait gains .within, the share that are no longer",
+    "0 or more",
+    "time",
+    _time,
+    recent=True,
+)
+
+
 def parameters(paper: PaperSpec) -> dict[str, Parameter]:
     """A paper's own parameters, then those that every paper has, then any that it has gained."""
     shared = [
@@ -59,7 +76,13 @@ def parameters(paper: PaperSpec) -> dict[str, Parameter]:
         ),
     ]
     listed = [*paper.parameters, *shared, *paper.added]
-    return {parameter.name: parameter for parameter in listed}
+    known = {parameter.name: parameter for parameter in listed}
+    known.setdefault(WITHIN.name, WITHIN)
+    return known
+
+
+def recent(paper: PaperSpec) -> list[str]:
+    return [name for name, parameter in parameters(paper).items() if parameter.recent]
 
 
 def check_name(paper: PaperSpec, name: str) -> None:
@@ -73,7 +96,9 @@ def _is_unset(value: Any) -> bool:
 def _read(parameter: Parameter, value: Any) -> Any:
     """The value that typed text means. Its range is not checked yet."""
     match parameter.kind:
-        case "number" | "count":
+        case "number" | "count" | "time":
+            if parameter.kind == "time":
+                value = in_seconds(parameter.name, value)
             value = typed_number(parameter, value)
             is_readable = isinstance(value, Real)
         case "numbers" | "counts":
@@ -96,6 +121,7 @@ def read(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     values = {name: given.get(name, parameter.default) for name, parameter in known.items()}
     optional = [name for name, parameter in known.items() if parameter.default is None]
     optional += [known[name].replaces for name in optional if not _is_unset(values[name])]
+    optional += [name for name, parameter in known.items() if parameter.lapses]
     return {
         name: None if name in optional and _is_unset(value) else _read(known[name], value)
         for name, value in values.items()
@@ -115,21 +141,40 @@ def without_replaced(paper: PaperSpec, values: Values) -> Values:
     return {name: None if name in replaced else value for name, value in values.items()}
 
 
-def clean(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
-    """Every parameter's value, each within its own range."""
-    known = parameters(paper)
-    values = {name: checked(known[name], value) for name, value in read(paper, given).items()}
-    return without_replaced(paper, values)
-
-
-def models(paper: PaperSpec, values: Values) -> dict[str, Model]:
-    """The queues that clean values describe."""
+def _with_laws(paper: PaperSpec, values: Values) -> Values:
     laws = {
         name: measured.for_models(name, values[name])
         for name, parameter in parameters(paper).items()
         if parameter.kind == "distribution"
     }
-    return paper.models(values | laws)
+    return values | laws
+
+
+def clean(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
+    """Every parameter's value, each within its own range."""
+    known = parameters(paper)
+    values = {name: checked(known[name], value) for name, value in read(paper, given).items()}
+    values = without_replaced(paper, values)
+    for name, parameter in known.items():
+        if parameter.lapses and name not in given and parameter.lapses(_with_laws(paper, values)):
+            values[name] = None
+    return values
+
+
+def models(paper: PaperSpec, values: Values) -> dict[str, Model]:
+    """The queues that clean values describe."""
+    return paper.models(_with_laws(paper, values))
+
+
+def from_python(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
+    """A call's keywords. Nothing is recorded of a call, so a distribution need not be text."""
+    for name in given:
+        check_name(paper, name)
+    known = parameters(paper)
+    return {
+        name: measured.unrecorded(value) if known[name].kind == "distribution" else value
+        for name, value in given.items()
+    }
 
 
 def resolve(paper: PaperSpec, given: Mapping[str, Any]) -> Values:

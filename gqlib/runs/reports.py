@@ -8,7 +8,8 @@ from typing import Any
 from gqlib import laws
 from gqlib.catalog.spec import PaperSpec, Parameter, Values
 from gqlib.inputs import distributions
-from gqlib.runs import measured, results
+from gqlib.laws.describing import call_of, outline
+from gqlib.runs import measured, parameters, results
 
 
 def columns(rows: Sequence[Sequence[Any]], right_from: int | None = None) -> str:
@@ -24,7 +25,6 @@ def columns(rows: Sequence[Sequence[Any]], right_from: int | None = None) -> str
 
 
 def _spelt_out(law: Any) -> str:
-    """Every argument by its name, since expon(0.2) is a shift and not a mean."""
     if isinstance(law, distributions.Mixture):
         parts = zip(law.components, law.weights, strict=True)
         return "a mixture of " + " and ".join(
@@ -32,8 +32,7 @@ def _spelt_out(law: Any) -> str:
         )
     if isinstance(law, float):
         return f"the constant {law:.10g}"
-    arguments = ", ".join(f"{key}={value:.10g}" for key, value in laws.arguments(law).items())
-    return f"{law.dist.name}({arguments})"
+    return call_of(law)
 
 
 def _distribution(name: str, value: Any) -> str:
@@ -46,8 +45,7 @@ def _distribution(name: str, value: Any) -> str:
         what = f"{len(value.values(name)):,} observations in {value}"
     else:
         what = f"{len(value):,} observations"
-    high = math.inf if getattr(law, "endless", False) else law.high
-    return f"{what}, with mean {law.mean:.7g}, from {law.low:g} to {high:g}"
+    return f"{what}, {outline(law)}"
 
 
 def _value(parameter: Parameter, value: Any) -> str:
@@ -58,13 +56,15 @@ def _value(parameter: Parameter, value: Any) -> str:
 
 def understood(paper: PaperSpec, values: Values) -> str:
     """The parameters that describe the queue, each with its meaning."""
-    own = [*paper.parameters, *paper.added]
+    own = [*paper.parameters, *paper.added, parameters.WITHIN]
     replaced = {p.replaces: p.name for p in own if values[p.name] is not None}
     lines = [paper.title]
     for parameter in own:
         name, value = parameter.name, values[parameter.name]
         if name in replaced:
             lines.append(f"  {name} is not used: {replaced[name]} replaces it")
+        elif value is None and parameter.lapses:
+            lines.append(f"  {name} is not set")
         elif value is not None:
             lines.append(f"  {name} = {_value(parameter, value)}  ({parameter.meaning})")
     return "\n".join(lines)
@@ -81,15 +81,22 @@ def captions(exhibits: Mapping[tuple[str, str], str]) -> str:
 def table(paper: PaperSpec, found: Mapping[str, float]) -> str:
     """A line for each result: a number alone, or a distribution's mean, spread and percentiles."""
     levels = [f"{level:.0%}" for level in results.PERCENTILES.values()]
-    rows = [["result", "key", "mean", "std. dev.", *levels]]
+    header = ["result", "key", "mean", "std. dev.", *levels]
+    numbers, missing = {}, []
     for key in paper.results:
         if key in found:
-            numbers = [found[key]]
+            numbers[key] = [found[key]]
         elif f"{key}.mean" in found:
-            numbers = [found[f"{key}.mean"], math.sqrt(max(found[f"{key}.var"], 0))]
-            numbers += [found[key + ending] for ending in results.PERCENTILES]
+            numbers[key] = [found[f"{key}.mean"], math.sqrt(max(found[f"{key}.var"], 0))]
+            numbers[key] += [found[key + ending] for ending in results.PERCENTILES]
         else:
-            continue  # it does not exist at these parameters
-        row = [results.in_words(paper, key), key, *(f"{number:.6g}" for number in numbers)]
-        rows.append(row + [""] * (len(rows[0]) - len(row)))
-    return columns(rows, right_from=2)
+            missing.append(key)
+        if (share := key + results.WITHIN) in found:
+            numbers[share] = [found[share]]
+
+    rows = [
+        [results.in_words(paper, key), key, *(f"{number:.6g}" for number in listed)]
+        for key, listed in numbers.items()
+    ]
+    text = columns([row + [""] * (len(header) - len(row)) for row in [header, *rows]], right_from=2)
+    return f"{text}\n\nAt these parameters there is no {', '.join(missing)}." if missing else text

@@ -7,56 +7,101 @@ from collections.abc import Iterator, Mapping
 from importlib import metadata
 from typing import Any
 
-from gqlib.catalog.spec import PaperSpec
+from gqlib.catalog.spec import PaperSpec, Values
+from gqlib.inputs.names import suggestion
+from gqlib.models import base
 from gqlib.models.base import Model
 from gqlib.numerics.estimates import Estimate, quiet_estimate
 from gqlib.runs import measured, parameters
 
 FORMAT = 1
-PERCENTILES = {".p50": 0.5, ".p90": 0.9, ".p99": 0.99}
+PERCENTILES = {f".{name}": level for name, level in base.PERCENTILES.items()}
+WITHIN = ".within"
 _ENDINGS = {
     ".mean": "mean",
     ".var": "variance",
     ".p50": "median",
     ".p90": "90th percentile",
     ".p99": "99th percentile",
+    WITHIN: "share within the time",
 }
 _LIBRARIES = ("gated-queues", "numpy", "scipy", "sympy", "mpmath", "numba", "matplotlib")
 
 
-def numbers(model: Model, attribute: str) -> dict[str, float]:
-    """One result, by the ending of its key: a number itself, a distribution by its moments."""
-    if attribute not in model._defined():
-        return {}
-    result = getattr(model, attribute)
+def _number(result: Any, ending: str, within: float | None) -> float:
+    if ending in PERCENTILES:
+        return float(result.ppf(PERCENTILES[ending]))
+    if ending == WITHIN:
+        return float(result.cdf(within))
+    return getattr(result, ending.removeprefix("."))() if ending else result
+
+
+def _endings(attribute: str, result: Any, within: float | None) -> list[str]:
+    """What follows a result's key: nothing for a number, and several things for a distribution."""
     if isinstance(result, float):
-        return {"": result}
-    return {".mean": result.mean(), ".var": result.var()}
+        return [""]
+    is_timed = attribute == "waiting_time" and within is not None
+    return [ending for ending in _ENDINGS if ending != WITHIN or is_timed]
+
+
+def numbers(model: Model, attribute: str, within: float | None = None) -> dict[str, float]:
+    """One result, by the endings of its keys."""
+    result = getattr(model, attribute)
+    endings, found = _endings(attribute, result, within), {}
+    if ".mean" in endings:  # one search finds them all
+        found = dict(zip(PERCENTILES, result.ppf([*PERCENTILES.values()]).tolist(), strict=True))
+    return {end: found[end] if end in found else _number(result, end, within) for end in endings}
 
 
 def _headlines(paper: PaperSpec, models: Mapping[str, Model]) -> Iterator[tuple[str, str, str]]:
-    """The key, the model's name and the attribute of each result whose model exists."""
+    """The key, the model's name and the attribute of each result that exists."""
     for key, path in paper.results.items():
         model, attribute = path.split(".")
-        if model in models:
+        if model in models and attribute in models[model]._defined():
             yield key, model, attribute
 
 
-def exact(paper: PaperSpec, models: Mapping[str, Model]) -> dict[str, float]:
+def exact(
+    paper: PaperSpec, models: Mapping[str, Model], within: float | None = None
+) -> dict[str, float]:
     """The paper's headline numbers, by their keys."""
-    found: dict[str, float] = {}
+    return {
+        key + ending: value
+        for key, model, attribute in _headlines(paper, models)
+        for ending, value in numbers(models[model], attribute, within).items()
+    }
+
+
+def one(
+    paper: PaperSpec, models: Mapping[str, Model], wanted: str, within: float | None
+) -> float | None:
+    """One of those numbers, if it exists, without the work for the others."""
     for key, model, attribute in _headlines(paper, models):
-        values = numbers(models[model], attribute)
-        if ".mean" in values:
-            levels = getattr(models[model], attribute).ppf(list(PERCENTILES.values()))
-            values |= zip(PERCENTILES, levels.tolist(), strict=True)
-        found |= {key + ending: value for ending, value in values.items()}
-    return found
+        if wanted.startswith(key) and (ending := wanted.removeprefix(key)) in ("", *_ENDINGS):
+            return _number(getattr(models[model], attribute), ending, within)
+    return None
 
 
-def keys(paper: PaperSpec) -> list[str]:
-    """The keys of the paper's results, at its default parameters."""
-    return list(exact(paper, parameters.models(paper, parameters.clean(paper, {}))))
+def solve(paper: PaperSpec, given: Mapping[str, Any]) -> tuple[Values, dict[str, float]]:
+    """Every parameter's clean value, and the results there."""
+    values = parameters.clean(paper, given)
+    return values, exact(paper, parameters.models(paper, values), values["within"])
+
+
+def possible_keys(paper: PaperSpec) -> list[str]:
+    """Every key that a result might have, in order."""
+    return [key + ending for key in paper.results for ending in ("", *_ENDINGS)]
+
+
+def check_key(name: str, paper: PaperSpec, key: str, within: float | None) -> None:
+    """Refuse a key that the paper does not have at its default parameters."""
+    known = list(solve(paper, {"within": 0})[1])
+    if key not in known:
+        raise ValueError(
+            f"{name} must be one of {', '.join(known)}, got {key!r}{suggestion(key, known)}"
+        )
+    if key.endswith(WITHIN) and within is None:
+        raise ValueError(f"{key} needs the parameter within, a time of 0 or more")
 
 
 def in_words(paper: PaperSpec, key: str) -> str:
@@ -74,19 +119,22 @@ def _agreement(value: float, simulated: Estimate) -> str:
 
 
 def comparison(
-    paper: PaperSpec, models: Mapping[str, Model], runs: Mapping[str, Any]
-) -> list[list[str]]:
+    paper: PaperSpec, models: Mapping[str, Model], runs: Mapping[str, Any], within: float | None
+) -> list[list[Any]]:
     """Rows of: result, exact value, simulated value, and where the exact value falls."""
-    rows = []
+    rows: list[list[Any]] = []
     for key, model, attribute in _headlines(paper, models):
-        for ending, value in numbers(models[model], attribute).items():
-            row = [key + ending, f"{value:.7g}", "", ""]
-            if ending != ".var":
-                simulated = quiet_estimate(getattr(runs[model], attribute))
-                if simulated.reliable:
-                    row[2] = f"{simulated.mean:.5g} ± {simulated.high - simulated.mean:.2g}"
-                row[3] = _agreement(value, simulated)
-            rows.append(row)
+        result, observed = getattr(models[model], attribute), getattr(runs[model], attribute)
+        for ending in _endings(attribute, result, within):
+            if ending in PERCENTILES:
+                continue
+            value = _number(result, ending, within)
+            if ending == ".var":
+                rows.append([key + ending, value, None, ""])
+                continue
+            simulated = quiet_estimate(observed <= within if ending == WITHIN else observed)
+            shown = simulated if simulated.reliable else None
+            rows.append([key + ending, value, shown, _agreement(value, simulated)])
     return rows
 
 

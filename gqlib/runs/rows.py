@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.exhibits import styles
-from gqlib.runs import parameters, results, running
+from gqlib.runs import results, running
 
 Task = tuple[PaperSpec, str, Values, bytes]  # the paper, the row's name, its values, its style file
 
@@ -40,8 +40,7 @@ def solve(paper: PaperSpec, name: str, values: Values, style: bytes) -> Outcome:
     """The exact results alone, with no kernel."""
     try:
         with warnings.catch_warnings(record=True) as doubts:
-            clean = parameters.clean(paper, values | {"figure_style": "column"})
-            found = results.exact(paper, parameters.models(paper, clean))
+            _, found = results.solve(paper, values | {"figure_style": "column"})
     except ValueError as refusal:
         return Outcome(name, message=str(refusal))
     return Outcome(name, results.strict(found), message="; ".join(str(w.message) for w in doubts))

@@ -8,7 +8,6 @@ from typing import Any
 
 from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.exhibits import styles, tex
-from gqlib.inputs.names import suggestion
 from gqlib.runs import parameters, results
 
 _MOST_CURVES = 21
@@ -40,12 +39,9 @@ class SweepPlots:
     def __init__(
         self, paper: PaperSpec, grid: list[Values], swept: Sequence[str], keys: Sequence[str]
     ) -> None:
-        known = results.keys(paper)
+        within = next((row["within"] for row in grid if row["within"] is not None), None)
         for key in keys:
-            if key not in known:
-                raise ValueError(
-                    f"--plot must be one of {', '.join(known)}, got {key!r}{suggestion(key, known)}"
-                )
+            results.check_key("--plot", paper, key, within)
         varying = [name for name in swept if len({_text(row[name]) for row in grid}) > 1]
         self.paper, self.grid, self.swept = paper, grid, varying
         self.across, *others = varying or swept[:1]

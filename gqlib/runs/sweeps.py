@@ -4,7 +4,7 @@ import hashlib
 import json
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,8 @@ import click
 from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.exhibits import styles, tables
 from gqlib.inputs.text import legible
-from gqlib.runs import files, measured, rows, workers
-from gqlib.runs.results import PERCENTILES, strict
+from gqlib.runs import files, measured, parameters, rows, workers
+from gqlib.runs.results import PERCENTILES, WITHIN, strict
 from gqlib.runs.rows import Outcome
 
 JOURNAL = "solved.jsonl"
@@ -32,9 +32,16 @@ def _checksums(values: Values) -> bytes:
     return "".join(file.sha256 for file in measured.data_files_in(values).values()).encode()
 
 
+def _without_unset_recent(paper: PaperSpec, values: Values) -> Values:
+    """So that a row keeps the name that it had before those parameters joined."""
+    recent = parameters.recent(paper)
+    return {key: value for key, value in values.items() if key not in recent or value is not None}
+
+
 def run_name(paper: PaperSpec, values: Values) -> str:
     """A run's folder is named after its parameters, so editing the grid cannot mix runs up."""
     unused = [p.name for p in paper.added if values[p.name] == p.default]
+    values = _without_unset_recent(paper, values)
     naming = {key: value for key, value in values.items() if key not in ("output_dir", *unused)}
     settings = json.dumps(strict(naming)).encode() + _style_text(values) + _checksums(values)
     return f"{paper.name}-" + hashlib.sha256(settings).hexdigest()[:10]
@@ -44,8 +51,14 @@ class Sweep:
     """The rows of `grid`, gathered in `folder`. With `solve`, no notebook runs."""
 
     def __init__(
-        self, paper: PaperSpec, grid: list[Values], folder: Path, solve: bool = False
+        self,
+        paper: PaperSpec,
+        grid: list[Values],
+        folder: Path,
+        solve: bool = False,
+        labels: Sequence[Mapping[str, str]] = (),
     ) -> None:
+        self.labels = labels or [{}] * len(grid)
         self.paper, self.grid, self.folder, self.solve = paper, grid, folder, solve
         self.names = [self._name(values) for values in grid]
         earlier = self._solved_earlier() if solve else self._run_earlier()
@@ -53,7 +66,8 @@ class Sweep:
 
     def _name(self, values: Values) -> str:
         if self.solve:  # among 100,000 rows, two short names could be the same
-            settings = json.dumps([self.paper.name, values], default=str).encode()
+            naming = _without_unset_recent(self.paper, values)
+            settings = json.dumps([self.paper.name, naming], default=str).encode()
             return hashlib.sha256(settings + _checksums(values)).hexdigest()[:32]
         return run_name(self.paper, values)
 
@@ -83,25 +97,32 @@ class Sweep:
                 journal.write("\n" + json.dumps(row))
         self.outcomes[outcome.name] = outcome._replace(files=None)
 
-    def _table(self) -> str:
-        """Columns that the first release did not write go after those that it did."""
+    def _header(self) -> list[str]:
+        """Columns that a release did not write go after those that it did."""
         found = dict.fromkeys(key for results in self.results() for key in results or ())
         settings = [name for name in self.grid[0] if name != "output_dir"]
-        added = [parameter.name for parameter in self.paper.added]
-        later = [*added, *(key for key in found if key.endswith(tuple(PERCENTILES)))]
-        first = [key for key in dict.fromkeys([*settings, *found]) if key not in later]
-        header = [*first, "status", "error", "folder", *later]
+        last = [*parameters.recent(self.paper), *(key for key in found if key.endswith(WITHIN))]
+        later = [parameter.name for parameter in self.paper.added if not parameter.recent]
+        later += [key for key in found if key.endswith(tuple(PERCENTILES))]
+        first = [key for key in dict.fromkeys([*settings, *found]) if key not in later + last]
+        return [*first, "status", "error", "folder", *later, *last]
 
-        def row(values: Values, name: str) -> list[Any]:
+    def _table(self) -> str:
+        header = self._header()
+
+        def row(values: Values, name: str, labels: Mapping[str, str]) -> list[Any]:
             outcome = self.outcomes.get(name, Outcome(name))
             unfinished = "failed" if name in self.outcomes else "pending"
-            cells = (outcome.results or {}) | values  # a load can be both
+            is_set = {key: value for key, value in values.items() if value is not None}
+            cells = (outcome.results or {}) | is_set  # a load can be both
             cells["status"] = unfinished if outcome.results is None else "ok"
             cells["error"] = outcome.message
             cells["folder"] = None if self.solve else f"runs/{name}"
-            return [cells.get(key) for key in header]
+            return [*(cells.get(key) for key in header), *labels.values()]
 
-        return tables.csv_text(header, map(row, self.grid, self.names))
+        return tables.csv_text(
+            [*header, *self.labels[0]], map(row, self.grid, self.names, self.labels)
+        )
 
     def _write_table(self) -> float:
         """Returns when to write it next: seldom enough that a sweep's time stays linear."""

@@ -16,7 +16,7 @@ def visible(text):
 
 def test_a_pass_shows_its_number_and_a_mark_and_folds_one_point(claims, shown):
     claims.check("eq-2.1", "f(x) = exp(x)", given=r"x\ge0")
-    assert visible(shown[0]) == r"$$ f({x}) = e^{{x}},\qquad x\ge0 $$ (2.1) ✓"
+    assert visible(shown[0]) == r"$$ f(x) = e^x,\qquad x\ge0 $$ (2.1) ✓"
     assert "At $x=0.2$, the left side is 1.2214 and the right 1.2214." in shown[0]
 
 
@@ -26,7 +26,7 @@ def test_a_slug_is_an_anchor_and_not_text(claims, shown):
     claims.define("eq-3", ("g(#1)", "g(x) = 2*x"))
     assert 'id="s2-growth"' in shown[0]
     assert 'id="s2-words"' in shown[1]
-    assert list(map(visible, shown)) == [r"$$ f({x}) > 1 $$ ours ✓", "", "$$ g({x}) = 2 x $$ (3)"]
+    assert list(map(visible, shown)) == [r"$$ f(x) > 1 $$ ours ✓", "", "$$ g(x) = 2 x $$ (3)"]
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_end_to_end_allows_the_rules_on_one_side_only(claims):
         ("f(x) = exp(x) + j - x", {"- x": "- j"}, "x", "j"),
         ("f(x) = (1 - x)*exp(x)/(1 + x)", {"1 - x": "1 + x"}, "(1-x)", "(1+x)"),
         ("f(x) = exp(x) + j + x + x - j", {"+ x - j": "- x - j"}, "x", "-x"),
-        ("f(x) = exp(2*x)*exp(x)", {"exp(2*x)": "1"}, "e^{{2 x}}", "1"),
+        ("f(x) = exp(2*x)*exp(x)", {"exp(2*x)": "1"}, "e^{2 x}", "1"),
     ],
 )
 def test_a_fault_marks_what_changes_and_does_not_repeat_the_rest(
@@ -117,7 +117,7 @@ def test_a_witness_says_which_number_is_true_and_gives_what_it_needs(claims):
     claims.error("eq-1", "f(2*x) = f(x)*x", fix={"f(x)*x": "f(x)^2"}, why="", witness={"x": 1.0})
     assert claims.claims["eq-1"].witness == (
         "At $x=1$, the printed form gives 2.71828; the chain gives 7.38906. "
-        "To redo it, take $f({x})$ = 2.71828."
+        "To redo it, take $f(x)$ = 2.71828."
     )
 
 

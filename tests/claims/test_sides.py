@@ -55,4 +55,4 @@ def test_a_side_as_sympy(claims, text, expected):
 def test_a_side_can_be_named_for_later_claims(claims):
     claims.let("g(#1)", "g(x)", claims.check("eq-1", "f(x) = exp(x)").right)
     claims.check("eq-2", "f(2*x) = g(x)^2", end_to_end=True)
-    assert claims.claims["eq-2"].printed == [r"f({2 x}) = {g({x})}^{2}"]
+    assert claims.claims["eq-2"].printed == [r"f(2 x) = g(x)^2"]

@@ -59,10 +59,22 @@ def test_infinitely_many_servers_and_poisson_arrivals_give_a_poisson_law():
     assert "prob_blocked" not in found
 
 
+def test_it_solves_at_the_least_value_that_meets_the_targets(tmp_path):
+    calls = "pearce -p weights 18 -p service_rate 1/180 -p within 20"
+    question = f"{calls} --least servers --target waiting_time.within>=80% --target decay_rate<1"
+    printed = command(f"solve {question}").stdout
+    assert "The least that will do is servers = 14." in printed
+    assert "waiting_time.within 0.88835" in " ".join(printed.split())
+    (path := tmp_path / "results.json").write_text(json.dumps(found := solved(question)))
+    assert (found["parameters"]["servers"], found["parameters"]["capacity"]) == (14, None)
+    assert solved(f"pearce -f {path}") == found
+    assert "needs --least" in command("solve pearce --target decay_rate<1").stderr
+
+
 def test_it_loads_nothing_slow_and_writes_nothing(tmp_path):
     code = (
         "import sys, gqlib.cli; gqlib.cli.main(['solve', 'coleman'], standalone_mode=False);"
-        "print({'matplotlib', 'sympy', 'papermill', 'numba', 'joblib'} & set(sys.modules))"
+        "print({'matplotlib', 'sympy', 'papermill', 'numba', 'joblib', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).endswith(b"set()\n")
     assert list(tmp_path.iterdir()) == []

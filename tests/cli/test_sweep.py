@@ -95,12 +95,21 @@ def test_any_kind_of_parameter_can_go_across(notebook, words, across):
 
 
 def test_a_row_that_the_model_refuses_is_marked_and_the_rest_go_on(notebook):
-    Path("grid.csv").write_text("load,servers\n0.5,2\n1.2,2\n0.5,30\n0.6,\n")
-    result = command("sweep pearce grid.csv -p capacity 12 --solve -o out -j 1")
+    Path("grid.csv").write_text("load,servers,capacity\n0.5,2,\n1.2,2,\n0.5,30,12\n0.6,,\n")
+    result = command("sweep pearce grid.csv --solve -o out -j 1")
     assert result.exit_code == 1
     assert [row["status"] for row in rows()] == ["ok", "failed", "failed", "ok"]
     assert "unstable" in rows()[1]["error"]
     assert "capacity must be" in rows()[2]["error"]
+
+
+def test_labels_and_the_planners_columns_come_last(notebook):
+    Path("day.csv").write_text("time,arrival_rate\n09:00,3.5\n09:30,3.5\n10:00,8\n")
+    command("sweep coleman day.csv -p within 1 --solve --plot waiting_time.within -o out -j 1")
+    assert list(rows()[0])[-4:] == ["arrival_rate", "within", "waiting_time.within", "time"]
+    assert [(row["time"], row["load"], row["status"]) for row in rows()] == [
+        ("09:00", "0.5", "ok"), ("09:30", "0.5", "ok"), ("10:00", "", "failed"),
+    ]  # fmt: skip
 
 
 def test_ctrl_c_keeps_the_solved_rows_and_they_are_not_solved_again(notebook, monkeypatch):

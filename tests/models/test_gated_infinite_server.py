@@ -109,9 +109,9 @@ def test_poisson_tails_at_large_means(k, deviations):
     assert poisson.tail(k, mean, upper=deviations < 0) == pytest.approx(tail, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("rate", [-1, 0, math.nan, math.inf, "3", None, True, 1e-5, 2e5])
+@pytest.mark.parametrize("rate", [-1, 0, math.nan, math.inf, "3", None, True, 1e-25, 2e24])
 def test_a_bad_rate_is_refused(rate):
-    with pytest.raises(ValueError, match=r"arrival_rate must be a number from 0\.0001 to 100000"):
+    with pytest.raises(ValueError, match=r"arrival_rate must be a number from 1e-24 to 1e\+24"):
         Queue(rate)
 
 

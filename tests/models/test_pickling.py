@@ -16,7 +16,7 @@ PICKLABLE = [name for name in LAWS if name != "mixture"]
 
 
 def everything(model):
-    exact = {name: numbers(model, name) for name in model._results}
+    exact = {name: numbers(model, name) for name in model._defined()}
     return exact, vars(model.simulate(5, rng=1, warmup=0))
 
 

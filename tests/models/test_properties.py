@@ -124,7 +124,8 @@ def test_no_model_or_distribution_escapes_the_suite():
     assert {type(law) for m in EXAMPLES for law in distributions(m).values()} == concrete(
         Distribution
     )
-    assert {name for name in gqlib.__all__ if name[0].isupper()} == set(strategies.MODELS)
+    models = {name for name in gqlib.__all__ if hasattr(getattr(gqlib, name), "simulate")}
+    assert models == set(strategies.MODELS)
 
 
 @pytest.mark.parametrize("model", [m for m in EXAMPLES if hasattr(m, "waiting_time")], ids=kind)

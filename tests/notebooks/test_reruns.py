@@ -53,7 +53,7 @@ def test_other_parameters_give_the_same_verdicts(paper, values, tmp_path):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"arrival_rate": -1}, "arrival_rate must be a number from 0.0001 to 100000, got -1"),
+        ({"arrival_rate": -1}, "arrival_rate must be a number from 1e-24 to 1e+24, got -1"),
         ({"arival_rate": 2}, "did you mean arrival_rate"),
     ],
 )

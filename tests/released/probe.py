@@ -36,7 +36,7 @@ def arguments(function):
 
 
 def signatures():
-    public = {name: getattr(gqlib, name) for name in gqlib.__all__}
+    public = {name: getattr(gqlib, name) for name in gqlib.__all__ if "Accuracy" not in name}
     public["simulate"] = gqlib.BusyPeriod.simulate
     return {name: arguments(function) for name, function in public.items()}
 

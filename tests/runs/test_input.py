@@ -107,7 +107,7 @@ def test_typed_values(paper, name, typed, value):
         ("pearce", "servers", "inf", "only if service_rate is set"),
         ("pearce", "load", "null", "load must be a number from"),
         ("coleman", "service_rate", "1/0", "service_rate must be a number from"),
-        ("pearce", "servers", 11, "capacity must be a whole number from 11"),
+        ("pearce", "capacity", 2, "capacity must be a whole number from 3"),
     ],
 )
 def test_refused_values(paper, name, typed, message):
@@ -193,6 +193,26 @@ def test_refused_files(saved, text, message):
         from_file(saved(text))
 
 
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("Label,load\ncalm,0.5\n,0.9\n", [{"label": "calm"}, {"label": ""}]),
+        ("time;load\n9:00;0,5\n9:30;0,9\n", [{"time": "9:00"}, {"time": "9:30"}]),
+        (",load\n2024-05-06,0.5\n2024-05-07,0.9\n", [{"time": f"2024-05-0{d}"} for d in (6, 7)]),
+    ],
+)
+def test_a_grid_keeps_its_labels(saved, text, labels):
+    grid = grids.build(PAPERS["coleman"], saved(text), [], {})
+    assert ([row["load"] for row in grid.rows], grid.labels) == ([0.5, 0.9], labels)
+
+
+def test_times_under_another_heading_are_labels_unless_that_is_a_slip(saved):
+    with pytest.warns(UserWarning, match="uhrzeit holds times"):
+        assert from_grid(saved("Uhrzeit,load\n9:00,0.5\n9:30,0.9\n")) == [(0.5, 7), (0.9, 7)]
+    with pytest.raises(ValueError, match="did you mean within"):
+        from_grid(saved("withn,load\n0:20,0.5\n0:30,0.9\n"))
+
+
 def test_one_column_with_decimal_commas(saved):
     assert from_grid(saved("load\n0,5\n0,9\n")) == [(0.5, 7), (0.9, 7)]
 
@@ -217,7 +237,7 @@ def test_a_path_in_a_code_page_is_refused(saved):
 
 
 def test_a_range_of_fractions_reaches_its_stop():
-    rows, _ = grids.build(PAPERS["browne"], None, [("arrival_rate", "5/7:5:5/7")], {})
+    rows, *_ = grids.build(PAPERS["browne"], None, [("arrival_rate", "5/7:5:5/7")], {})
     assert [row["arrival_rate"] for row in rows] == [5 * n / 7 for n in range(1, 8)]
 
 

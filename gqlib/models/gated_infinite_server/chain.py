@@ -15,7 +15,8 @@ import numpy as np
 from gqlib.laws.atomic import AtomicLaw
 from gqlib.laws.base import Law
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array, first_whole
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import first_whole
 from gqlib.numerics.interpolation import stand_ins
 
 _BLOCK = 250_000  # entries of a matrix that are held at once
@@ -160,8 +161,13 @@ class AtomicChain(DurationChain):
         index = np.searchsorted(self.durations, t).clip(max=len(self.durations) - 1)
         return self.mass[index] * (self.durations[index] == t)
 
-    def ppf(self, q: Array) -> Array:
+    def quantile(self, q: Array, upper: bool) -> Array:
         values = self.durations
+
+        def is_short(index: Array) -> Array:
+            tried, places = np.unique(index.astype(int), return_inverse=True)
+            t = values[tried]
+            return (index < 0) | (self.sf(t)[places] > q if upper else self.cdf(t)[places] < q)
+
         ends = np.full(q.shape, -1.0), np.full(q.shape, len(values) - 1.0)
-        index = first_whole(lambda i: (i < 0) | (self.cdf(values[i.astype(int)]) < q), *ends)
-        return values[index.astype(int)]
+        return values[first_whole(is_short, *ends).astype(int)]

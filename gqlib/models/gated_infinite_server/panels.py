@@ -14,7 +14,8 @@ from gqlib.laws.power_tail import PowerTail
 from gqlib.models.gated_infinite_server.chain import DurationChain, sums_around
 from gqlib.numerics import whole_panels
 from gqlib.numerics.accuracy import AccuracyError, AccuracyWarning
-from gqlib.numerics.distributions import HIGHEST_MOMENT, Array, first_whole
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import HIGHEST_MOMENT, first_whole
 
 
 class PanelChain(DurationChain):
@@ -100,10 +101,12 @@ class LatticeChain(PanelChain):
         chances = np.where(k + law.shift == t.ravel(), law.pmf(k), 0)
         return self._mix(self._chance_of, chances, law.tails(t.ravel())[1]).reshape(t.shape)
 
-    def ppf(self, q: Array) -> Array:
+    def quantile(self, q: Array, upper: bool) -> Array:
         def is_short(k: Array) -> Array:  # by whichever tail keeps its digits
-            t = k + self.law.shift
-            return np.where(q > 0.5, self.sf(t) > 1 - q, self.cdf(t) < q)
+            t, places = np.unique(k + self.law.shift, return_inverse=True)
+            if upper:
+                return self.sf(t)[places] > q
+            return np.where(q > 0.5, self.sf(t)[places] > 1 - q, self.cdf(t)[places] < q)
 
         last = self._edges - 1
         ends = np.zeros(q.shape), np.full(q.shape, len(last) - 1.0)

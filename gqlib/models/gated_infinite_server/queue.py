@@ -15,16 +15,19 @@ from gqlib.laws import at_least_drawable
 from gqlib.laws.atomic import AtomicLaw
 from gqlib.laws.base import Law
 from gqlib.laws.continuous import ContinuousLaw
+from gqlib.laws.describing import described
 from gqlib.laws.lattice import LatticeLaw
 from gqlib.laws.unchecked import UncheckedLaw
-from gqlib.models.base import Model, Simulator
+from gqlib.models.base import Model, Simulator, distribution
 from gqlib.models.gated_infinite_server.chain import AtomicChain, DurationChain, blocks
 from gqlib.models.gated_infinite_server.panels import ContinuousChain, LatticeChain
-from gqlib.numerics import poisson
-from gqlib.numerics.distributions import Array, Continuous, Discrete, Distribution, as_times
+from gqlib.numerics import expectations, poisson
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import Continuous, Discrete, Distribution, as_times
+from gqlib.numerics.expectations import Function, Mean
 from gqlib.numerics.validation import number
 
-RATES = (1e-4, 1e5)
+RATES = (1e-24, 1e24)  # so wide that any unit of time will do; the size of a stage is the limit
 _LARGEST_STAGE = 1e10
 
 
@@ -108,7 +111,7 @@ class StageSize(Discrete):
 
 class _StageDuration(Distribution):
     def __init__(self, chain: DurationChain) -> None:
-        self._chain, self._low, self._high = chain, chain.law.low, chain.law.high
+        self._chain, self._low, self._high = chain, chain.law.low, chain.law.greatest
 
     def _cdf(self, x: Array) -> Array:
         return self._chain.cdf(x)
@@ -138,21 +141,37 @@ class AtomicStageDuration(_StageDuration):
 
     _chain: AtomicChain | LatticeChain
 
-    def pmf(self, x: Any) -> Any:
-        """P[D = x]."""
-        x = as_times(x)
+    def pmf(self, k: Any = None, *, x: Any = None) -> Any:
+        """P[D = k]. `x` is another name for `k`."""
+        x = as_times(x if k is None else k, "k")
         chances = self._chain.pmf(np.where(np.isfinite(x), x, -1.0))
         return np.where(np.isnan(x), np.nan, chances)[()]
 
-    def _ppf(self, q: Array) -> Array:
-        return self._chain.ppf(q)
+    def _quantile(self, q: Array, upper: bool) -> Array:
+        return self._chain.quantile(q, upper)
+
+    def _mean_of(self, function: Function, low: float, high: float) -> Mean:
+        chain = self._chain
+        if isinstance(chain, AtomicChain):
+            inside = (low <= chain.durations) & (chain.durations <= high)
+            return expectations.at_values(function, chain.durations, chain.mass * inside)
+
+        shift = chain.law.shift
+        first, last = math.ceil(low - shift), np.floor(high - shift)
+        return expectations.in_steps(
+            lambda k: function(k + shift),
+            lambda k: self.pmf(k + shift),
+            lambda k: self.sf(k + shift),
+            first,
+            last - first + 1,
+        )
 
 
 class GateWait(Continuous):
     """What is left of the stage in progress when a customer arrives; zero if there is none."""
 
     def __init__(self, chain: DurationChain) -> None:
-        self._chain, self._high = chain, chain.law.high
+        self._chain, self._high = chain, chain.law.greatest
         self._stage_rate = chain.rate / chain.mean_size
 
     def _pdf(self, x: Array) -> Array:
@@ -173,7 +192,7 @@ class GateWait(Continuous):
         return self._chain.moment(1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class GatedInfiniteServerQueue(Model):
     """Poisson arrivals served in stages by as many servers as it takes.
 
@@ -183,7 +202,7 @@ class GatedInfiniteServerQueue(Model):
     Parameters
     ----------
     arrival_rate : float
-        From 1e-4 to 1e5.
+        In any unit of time, the same as the service's. A stage may hold up to 1e10 customers.
     service : distribution, float, array or path
         A scipy.stats distribution on [0, ∞) with a finite mean, a constant, observations, or a file
         of them. The default is uniform on [0, 1].
@@ -195,7 +214,7 @@ class GatedInfiniteServerQueue(Model):
     """
 
     arrival_rate: float
-    service: Any = field(default=stats.uniform(), repr=False)
+    service: Any = field(default=stats.uniform())
     _law: Law = field(init=False, repr=False, compare=False)
 
     _results = ("stage_size", "stage_duration", "waiting_time")
@@ -209,6 +228,9 @@ class GatedInfiniteServerQueue(Model):
                 f"but at arrival_rate {rate:g} this service gives more; lower the rate, "
                 "or truncate the service"
             )
+
+    def __repr__(self) -> str:
+        return self._repr_with(service=described(self.service, self._law))
 
     @cached_property
     def _typical(self) -> float:
@@ -224,19 +246,19 @@ class GatedInfiniteServerQueue(Model):
         assert isinstance(self._law, ContinuousLaw)
         return ContinuousChain(self.arrival_rate, self._law, self._typical)
 
-    @cached_property
+    @distribution
     def stage_size(self) -> Discrete:
         """The number of customers that a stage serves, over stages."""
         return StageSize(self._chain)
 
-    @cached_property
+    @distribution
     def stage_duration(self) -> Distribution:
         """The length of a stage, over stages, without idle time."""
         if isinstance(self._law, ContinuousLaw):
             return StageDuration(self._chain)
         return AtomicStageDuration(self._chain)
 
-    @cached_property
+    @distribution
     def waiting_time(self) -> Continuous:
         """The time from arrival to the start of service, over customers, zeros included."""
         return GateWait(self._chain)

@@ -15,7 +15,7 @@ from scipy.sparse import linalg as sparse_linalg
 
 from gqlib.models.moving_average.departures import TERMS, Departures, after_arrival
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _SMALLEST = 1e-25  # probabilities keep their relative accuracy down to here
 

@@ -6,7 +6,7 @@ A law of the number present is a row. One more entry, the last, carries the time
 import numpy as np
 
 from gqlib.numerics import poisson
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _EVENTS, TERMS = 8.0, 56  # Poisson(8) exceeds 56 with probability below 1e-28
 

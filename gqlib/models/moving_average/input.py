@@ -14,7 +14,7 @@ from gqlib.laws.lattice import LatticeLaw
 from gqlib.models.moving_average.departures import Departures
 from gqlib.numerics import poisson, validation
 from gqlib.numerics.accuracy import AccuracyError
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 from gqlib.numerics.gauss import gauss_rule, subset_rule
 
 MOST_WEIGHTS = 12

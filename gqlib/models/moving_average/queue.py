@@ -12,17 +12,20 @@ import numpy as np
 from scipy import special, stats
 
 from gqlib.laws import arguments, at_least_drawable
-from gqlib.models.base import Model, Simulator
+from gqlib.laws.describing import described
+from gqlib.models.base import Model, Simulator, distribution
 from gqlib.models.moving_average.departures import Departures
 from gqlib.models.moving_average.input import MovingAverageInput, Weight, checked_weights
 from gqlib.models.moving_average.solver import FLOOR, Solver
 from gqlib.numerics import poisson, validation
 from gqlib.numerics.accuracy import AccuracyError, AccuracyWarning
-from gqlib.numerics.distributions import Array, Continuous, Discrete
+from gqlib.numerics.arrays import Array
+from gqlib.numerics.distributions import Continuous, Discrete
 from gqlib.numerics.tabulated import Tabulated
 
 SERVERS = (1, 200)
 LOADS = (1e-4, 0.999)
+HIGHEST_LOAD_WITH_CAPACITY = 1000
 LARGEST_CAPACITY = 500
 TOLERANCES = (1e-9, 0.1)
 
@@ -82,7 +85,7 @@ class ErlangMixture(Continuous):
         return self.mean() / self._more_than[0]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class MovingAverageQueue(Model):
     """First come, first served by exponential servers, with correlated gaps between arrivals.
 
@@ -113,11 +116,11 @@ class MovingAverageQueue(Model):
     """
 
     weights: Sequence[Weight]
-    innovation: Any = field(repr=False)
+    innovation: Any
     servers: float
     service_rate: float
     capacity: int | None = None
-    rtol: float = field(default=1e-7, repr=False)
+    rtol: float = 1e-7
     _input: MovingAverageInput = field(init=False, repr=False)
 
     _results = ("seen_by_arrival", "time_average", "waiting_time", "prob_blocked", "decay_rate")
@@ -159,7 +162,10 @@ class MovingAverageQueue(Model):
             if capacity is None:
                 validation.stable_load(name, self.load, *LOADS)
             else:
-                validation.number(name, round(self.load, 14), LOADS[0], 1000)
+                validation.number(name, round(self.load, 14), LOADS[0], HIGHEST_LOAD_WITH_CAPACITY)
+
+    def __repr__(self) -> str:
+        return self._repr_with(innovation=described(self.innovation, self._input.law))
 
     @property
     def _offered(self) -> float:
@@ -217,7 +223,7 @@ class MovingAverageQueue(Model):
                     f"with this innovation and load, decay_rate is within {gap:.0e} of 1, so the "
                     f"results are good only to about {1e-15 / gap:.0e}",
                     AccuracyWarning,
-                    stacklevel=5,
+                    stacklevel=6,
                 )
             rates = np.minimum(np.arange(self.servers + len(self.weights)), self.servers) * 1.0
             rates[-1] *= gap
@@ -250,18 +256,18 @@ class MovingAverageQueue(Model):
             return 0.0
         return self._input.tail_ratio()[0] if self._offered < self.servers * (1 - 1e-9) else 1.0
 
-    @cached_property
+    @distribution
     def seen_by_arrival(self) -> Discrete:
         """The number that an arrival finds present, blocked arrivals included."""
         return self._tabulate(self._solution[0])
 
-    @cached_property
+    @distribution
     def time_average(self) -> Discrete:
         """The number present at a random time."""
         seen, empty = self._solution
         return self._tabulate(np.r_[empty, self._time_shares(seen)])
 
-    @cached_property
+    @distribution
     def waiting_time(self) -> Continuous:
         """The wait of an admitted customer before service, zeros included."""
         rate = min(self.servers, SERVERS[1]) * self.service_rate

@@ -15,7 +15,7 @@ from gqlib.models.moving_average import chain
 from gqlib.models.moving_average.departures import Departures
 from gqlib.models.moving_average.input import MovingAverageInput
 from gqlib.models.moving_average.train import Innovation, Step, Train
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 Solutions = Iterator[tuple[Array, float]]
 

@@ -18,7 +18,7 @@ import numpy as np
 from scipy import linalg
 
 from gqlib.models.moving_average.departures import Departures, with_arrival
-from gqlib.numerics.distributions import Array
+from gqlib.numerics.arrays import Array
 
 _SPARE = 12  # columns of a sketch beyond the rank that it should find
 _FEWEST_MIXTURES = 4

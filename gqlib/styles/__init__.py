@@ -1,0 +1,1 @@
+"""Our figure styles, for `plt.style.use("gqlib.styles.column")`."""
