@@ -19,7 +19,7 @@ test: .venv/dev.installed .venv/lint.installed ## Lint, type-check, run the unit
 test-all: test mutate site-test pdf-test ## All tests, with the reruns and the releases' notebooks; needs Chromium and LaTeX
 	$(BIN)/pytest -q -n auto -m slow
 
-update: .venv/dev.installed ## Store fresh outputs in the notebooks; rewrite the errata, gallery and counts
+update: .venv/dev.installed ## Store fresh outputs in the notebooks; rewrite the errata, gallery, counts and manual's pictures
 	@$(BIN)/python -m tools.build --store
 
 lab: .venv/dev.installed ## Open the notebooks in JupyterLab

@@ -17,7 +17,7 @@ from gqlib.claims import ledger
 from gqlib.claims.claim import with_links
 from gqlib.exhibits import exporting, styles, tex
 from gqlib.runs import files, running
-from tools import errata, gallery, readme, stored
+from tools import errata, gallery, pictures, readme, stored
 
 ROOT = Path(__file__).parents[1]
 STAMP = ROOT / "tools/exporter.sha256"  # of the exporter that saved figures/
@@ -146,6 +146,7 @@ def main() -> int:
         (ROOT / "docs/errata.md").write_text(errata.page(), encoding="utf-8")
         (ROOT / "figures/README.md").write_text(gallery.page(), encoding="utf-8")
         (ROOT / "README.md").write_text(readme.page(), encoding="utf-8")
+        pictures.redraw()
     print()
     for paper in options.papers:
         print(f"{paper:12} {tallies[paper]}")
