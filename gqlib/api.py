@@ -3,12 +3,12 @@
 pandas, matplotlib and sympy are loaded by the call that needs them.
 """
 
+import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from gqlib import catalog
 from gqlib.numerics import validation
-from gqlib.runs import drawing, results, searching
+from gqlib.runs import drawing, papers, results, searching
 from gqlib.runs.parameters import from_python, resolve
 
 if TYPE_CHECKING:
@@ -17,14 +17,16 @@ if TYPE_CHECKING:
 
     from gqlib.claims.sides import Stated
 
+Name = str | os.PathLike[str]
 
-def solve(paper: str, **parameters: Any) -> "pd.Series":
+
+def solve(paper: Name, **parameters: Any) -> "pd.Series":
     """A paper's exact results.
 
     Parameters
     ----------
-    paper : str
-        Its name, as `gqlib list` shows it.
+    paper : str or path
+        Its name, as `gqlib list` shows it, or the path of your own notebook.
     **parameters
         Those that `gqlib params` lists, as values or as the text that the command takes.
 
@@ -40,19 +42,20 @@ def solve(paper: str, **parameters: Any) -> "pd.Series":
     """
     import pandas as pd
 
-    spec = catalog.find(paper)
+    spec = papers.find(paper)
+    results.check_solvable(spec)
     _, found = results.solve(spec, from_python(spec, parameters))
     return pd.Series(found, name=spec.name, dtype=float)
 
 
 def sweep(
-    paper: str, grid: "pd.DataFrame | Mapping[str, Any]", *, n_jobs: int = 1, **parameters: Any
+    paper: Name, grid: "pd.DataFrame | Mapping[str, Any]", *, n_jobs: int = 1, **parameters: Any
 ) -> "pd.DataFrame":
     """A paper's exact results for many values. A long sweep shows its progress.
 
     Parameters
     ----------
-    paper : str
+    paper : str or path
         As for `solve`.
     grid : pandas.DataFrame or mapping
         A column for each parameter that varies, or a list for each. Lists multiply.
@@ -69,19 +72,19 @@ def sweep(
     """
     from gqlib.runs import frames
 
-    spec = catalog.find(paper)
+    spec = papers.find(paper)
     jobs = validation.jobs("n_jobs", n_jobs)
     return frames.sweep(spec, grid, jobs, from_python(spec, parameters))
 
 
-def least(paper: str, name: str, *targets: str, **parameters: Any) -> int:
+def least(paper: Name, name: str, *targets: str, **parameters: Any) -> int:
     """The least whole value of a parameter that meets every target.
 
     Each value is tried in turn. One at which the queue is unstable misses the targets.
 
     Parameters
     ----------
-    paper : str
+    paper : str or path
         As for `solve`.
     name : str
         The parameter, such as "servers", "threshold" or "capacity".
@@ -100,16 +103,16 @@ def least(paper: str, name: str, *targets: str, **parameters: Any) -> int:
     >>> least("coleman", "servers", "prob_delay <= 20%", arrival_rate=10)
     14
     """
-    spec = catalog.find(paper)
+    spec = papers.find(paper)
     return searching.least(spec, name, targets, from_python(spec, parameters))
 
 
-def figure(paper: str, id: str, *, ax: Any = None, **parameters: Any) -> "Figure":
+def figure(paper: Name, id: str, *, ax: Any = None, **parameters: Any) -> "Figure":
     """One of a paper's figures, to show, change and save. Its `savefig` embeds TrueType fonts.
 
     Parameters
     ----------
-    paper : str
+    paper : str or path
         As for `solve`.
     id : str
         As `gqlib figures` lists it, such as "fig-3".
@@ -125,7 +128,7 @@ def figure(paper: str, id: str, *, ax: Any = None, **parameters: Any) -> "Figure
     """
     from gqlib.exhibits import live
 
-    spec = catalog.find(paper)
+    spec = papers.find(paper)
     if ax is not None and "figure_style" in parameters:
         raise ValueError(
             "figure_style cannot be set with ax, which is drawn in your own style; "
@@ -135,12 +138,12 @@ def figure(paper: str, id: str, *, ax: Any = None, **parameters: Any) -> "Figure
     return drawing.take(spec, resolve(spec, from_python(spec, parameters)), "Figure", id, axes)
 
 
-def table(paper: str, id: str, **parameters: Any) -> "pd.DataFrame":
+def table(paper: Name, id: str, **parameters: Any) -> "pd.DataFrame":
     """One of a paper's tables, with its numbers unrounded.
 
     Parameters
     ----------
-    paper : str
+    paper : str or path
         As for `solve`.
     id : str
         As `gqlib figures` lists it, such as "table-1".
@@ -152,16 +155,16 @@ def table(paper: str, id: str, **parameters: Any) -> "pd.DataFrame":
     pandas.DataFrame
         With the page's rows and columns. `attrs["caption"]` holds its caption.
     """
-    spec = catalog.find(paper)
+    spec = papers.find(paper)
     return drawing.take(spec, resolve(spec, from_python(spec, parameters)), "Table", id)
 
 
-def claim(paper: str, id: str) -> "Stated":
+def claim(paper: Name, id: str) -> "Stated":
     """One of a paper's claims, to evaluate, to work on in sympy, or to paste as LaTeX.
 
     Parameters
     ----------
-    paper : str
+    paper : str or path
         As for `solve`.
     id : str
         As in the ledger: "eq-14" for equation (14).
@@ -172,5 +175,5 @@ def claim(paper: str, id: str) -> "Stated":
         With `left`, `right`, `sides`, `latex` and `verdict`. A fault comes corrected, and
         `as_printed` has the paper's form.
     """
-    spec = catalog.find(paper)
+    spec = papers.find(paper)
     return drawing.take(spec, resolve(spec, {}), "Claim", id)

@@ -1,8 +1,10 @@
 """The `gqlib` command."""
 
 import json
+import shlex
 import signal
 import sys
+import textwrap
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -21,11 +23,13 @@ from gqlib.runs import (
     drawing,
     files,
     grids,
+    papers,
     parameters,
     reports,
     results,
     running,
     searching,
+    starting,
     sweeps,
 )
 from gqlib.runs.sweep_plots import SweepPlots
@@ -98,7 +102,10 @@ def _given(paper: PaperSpec, pairs: Pairs, file: Path | None) -> dict[str, Any]:
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="gated-queues", prog_name="gqlib")
 def main() -> None:
-    """Rerun classic queueing papers with your own parameters."""
+    """Rerun classic queueing papers with your own parameters.
+
+    PAPER is one of the names that `list` shows, or the path of your own notebook.
+    """
 
 
 @main.command("list")
@@ -108,11 +115,23 @@ def list_papers() -> None:
 
 
 @main.command()
+@click.argument("name")
+@click.option("--from", "original", metavar="PAPER", help="Copy this paper of ours.")
+@_output
+def new(name: str, original: str | None, output_dir: str | None) -> None:
+    """Write DIR/NAME.ipynb: a small working paper, or a copy of one of ours."""
+    with _plain_errors():
+        copied = catalog.find(original) if original else None
+        path = starting.new(name, copied, as_path(output_dir or "."))
+    _say(f"Wrote {path}. Edit it in Jupyter, and then: gqlib run {shlex.quote(str(path))}")
+
+
+@main.command()
 @_paper
 def params(name: str) -> None:
     """Show a paper's parameters, with their defaults, meaning and range."""
     with _plain_errors():
-        listed = parameters.parameters(catalog.find(name)).values()
+        listed = parameters.parameters(papers.find(name)).values()
     click.echo("\n".join(f"{p.name} = {p.default}\n    {p.meaning} ({p.range})" for p in listed))
 
 
@@ -130,7 +149,8 @@ def solve(
 ) -> None:
     """Print a paper's exact results at once, with no checks and no files. -p wins over FILE."""
     with _plain_errors():
-        paper = catalog.find(name)
+        paper = papers.find(name)
+        results.check_solvable(paper)
         given = _given(paper, pairs, file)
         if targets and not least:
             raise ValueError(
@@ -151,28 +171,41 @@ def solve(
 @_pairs
 @_file
 @_output
-def run(name: str, pairs: Pairs, file: Path | None, output_dir: str | None) -> None:
+@click.option("--keep-going", is_flag=True, help="Run past claims that fail, and list them.")
+def run(
+    name: str, pairs: Pairs, file: Path | None, output_dir: str | None, keep_going: bool
+) -> None:
     """Run a paper's notebook, into DIR (default build/PAPER). -p wins over FILE."""
     from gqlib.claims import ledger  # slow to import, and `solve` must start quickly
 
     with _plain_errors():
-        paper = catalog.find(name)
+        paper = papers.find(name)
         values = parameters.resolve(paper, _given(paper, pairs, file))
         if output_dir is not None:  # taken as it is, even if it is "null"
             values["output_dir"] = parameters.checked(
                 parameters.parameters(paper)["output_dir"], output_dir
             )
         files.check_folder(folder := as_path(values["output_dir"]))
+        if paper.source and (folder / paper.source.path.name).resolve() == paper.source.path:
+            raise ValueError(f"the run would overwrite {name}; choose another folder with -o")
         results.solve(paper, values)  # too large a model is refused now
         click.echo(f"{reports.understood(paper, values)}\nRunning {paper.name} ...", err=True)
         _warn(styles.problems(values["figure_style"]))
-        written = running.execute(paper, values, progress=sys.stderr.isatty())
+        written = running.execute(
+            paper, values, progress=sys.stderr.isatty(), keep_going=keep_going
+        )
         files.publish(written, folder)
     _warn(drawing.collisions(written[f"{paper.name}.ipynb"]))
-    numbers = json.loads(written["results.json"])["results"]
-    click.echo(reports.columns([[key, f"{float(value):.10g}"] for key, value in numbers.items()]))
-    click.echo(f"\n{ledger.tally(row['verdict'] for row in ledger.read(folder))}")
+    document, rows = json.loads(written["results.json"]), ledger.read(folder)
+    numbers = [[key, f"{float(value):.10g}"] for key, value in document["results"].items()]
+    click.echo(reports.columns(numbers))
+    _warn([document["caveat"]] if "caveat" in document else [])
+    click.echo(f"\n{ledger.tally(row['verdict'] for row in rows)}")
+    for line in ledger.changes(rows):
+        click.echo(textwrap.fill(line, 100, subsequent_indent="    ", break_on_hyphens=False))
     _say(f"Wrote {paper.name}.ipynb, results.json, ledger.csv, figures/ and tables/ in {folder}")
+    if ledger.failures(rows):
+        raise SystemExit(1)
 
 
 @main.command()
@@ -194,7 +227,7 @@ def figures(
 ) -> None:
     """Write figures and tables (default: all) into DIR, with no checks. Without -o, list them."""
     with _plain_errors():
-        paper = catalog.find(name)
+        paper = papers.find(name)
         values = parameters.resolve(paper, _given(paper, pairs, file))
         wanted = drawing.exhibits(paper, ids)
         request = drawing.request(wanted, formats, dpi)
@@ -237,7 +270,9 @@ def sweep(
     The grid's header names parameters. Started again, a sweep skips its finished rows.
     """
     with _plain_errors():
-        paper = catalog.find(name)
+        paper = papers.find(name)
+        if solve:
+            results.check_solvable(paper)
         fixed = _given(paper, pairs, None)
         validation.jobs("-j", jobs)
         rows, swept, labels = grids.build(paper, grid, varied, fixed, lenient=solve)

@@ -4,9 +4,11 @@
 """
 
 import base64
+import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
@@ -15,7 +17,7 @@ import matplotlib.style
 from IPython.display import display
 from numpy.typing import ArrayLike
 
-from gqlib import catalog
+from gqlib.catalog.spec import PaperSpec
 from gqlib.claims import ledger
 from gqlib.claims.claim import ClaimError, heading, with_links
 from gqlib.claims.page import show
@@ -29,7 +31,7 @@ from gqlib.exhibits.tables import Format, Marked
 from gqlib.inputs.text import as_path
 from gqlib.numerics.estimates import Estimate, quiet_estimate
 from gqlib.numerics.markov import Chain
-from gqlib.runs import files, namespaces, parameters, results
+from gqlib.runs import files, namespaces, parameters, results, running
 
 __all__ = [
     "Approach",
@@ -38,11 +40,19 @@ __all__ = [
     "Estimate",
     "Marked",
     "Paper",
+    "PaperSpec",
     "Slider",
     "diagrams",
     "part",
     "show",
 ]
+
+
+def _as_result(key: str, value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise ValueError(f"results[{key!r}] must be one number, got {value!r:.60}") from None
 
 
 class Paper(Claims):
@@ -51,7 +61,8 @@ class Paper(Claims):
     Parameters
     ----------
     name : str
-        The paper's name, as `gqlib list` shows it.
+        Any name. One of ours brings its ranges and models, and so does a `PaperSpec` in the file of
+        that name with the ending .py.
     namespace : dict
         The notebook's `globals()`, from which the parameters are read and checked.
 
@@ -64,10 +75,12 @@ class Paper(Claims):
     """
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        super().__init__(REQUEST.get())
-        self._spec = spec = catalog.find(name)
+        request = REQUEST.get()
+        super().__init__(request, keep_going=bool(os.environ.get(running.KEEP_GOING)))
+        self._spec = spec = namespaces.paper_of(name, namespace, request.paper if request else None)
         values = namespaces.values_in(spec, namespace)
-        self.name, self.parameters = name, SimpleNamespace(**values)
+        self.name, self.parameters = spec.name, SimpleNamespace(**values)
+        self._within = values.get("within")
         self.folder = as_path(values["output_dir"]).absolute()
         self.models = parameters.models(spec, values)
         self.files: dict[str, bytes] = self._request.files if self._request else {}
@@ -79,8 +92,8 @@ class Paper(Claims):
 
     @cached_property
     def results(self) -> dict[str, float]:
-        """The exact results at the user's parameters, as `results.json` will hold them."""
-        return results.exact(self._spec, self.models, self.parameters.within)
+        """The exact results at the user's parameters, for `results.json`. You may add your own."""
+        return results.exact(self._spec, self.models, self._within)
 
     def _meet(self, kind: str, id: str, caption: str) -> bool:
         """Note an exhibit, and say whether it is wanted."""
@@ -241,7 +254,9 @@ class Paper(Claims):
         **runs
             What `simulate` gave, under each model's name in `models`.
         """
-        rows = results.comparison(self._spec, self.models, runs, self.parameters.within)
+        if not self._spec.results:
+            raise ValueError(f"compare needs {self.name}.py, with a PaperSpec that has results")
+        rows = results.comparison(self._spec, self.models, runs, self._within)
         caption = (
             f"Exact results beside {self.sample}. About one interval in twenty should miss. "
             "A run too short to tell is marked inconclusive."
@@ -253,14 +268,22 @@ class Paper(Claims):
         """Write the ledger, the results, the figures and the tables, and show the tally."""
         if self._request:  # nothing was checked, so there is no ledger to write
             return
-        values, rows = vars(self.parameters), self._register.rows()
-        self.files["ledger.csv"] = ledger.to_csv(rows).encode()
-        self.files["results.json"] = results.to_json(self._spec, values, self.results).encode()
+        rows, spec = ledger.rows(self._register.rows()), self._spec
+        if failed := ledger.failures(rows):
+            spec = replace(spec, caveat=spec.unfollowed_edits)
+        found = {key: _as_result(key, value) for key, value in self.results.items()}
+        self.files["ledger.csv"] = ledger.to_csv(self._register.rows()).encode()
+        self.files["results.json"] = results.to_json(spec, vars(self.parameters), found).encode()
         files.publish(self.files, self.folder)
-        show(f"**Ledger:** {ledger.tally(claim.verdict for claim in rows)}.")
-        if failed := [claim.id for claim in rows if claim.id not in self.claims]:
+
+        show(f"**Ledger:** {ledger.tally(row['verdict'] for row in rows)}.")
+        if failed:
+            show("\n".join(f"- {line}" for line in ledger.changes(rows)))
+        if spec.caveat and spec.results:
+            show(f"**Mind that** {spec.caveat}.")
+        if failed and not self._keeps_going:
             warnings.warn(
                 f"this run went past a failure, so its ledger marks {len(failed)} as 'fails' or "
-                f"'untested', the first of them {failed[0]}",
+                f"'untested', the first of them {failed[0]['id']}",
                 stacklevel=2,
             )

@@ -19,7 +19,18 @@ from tools import build, gallery, pdf, stored
 
 ROOT = Path(__file__).parents[1]
 SOURCE, SITE = ROOT / "build/site-source", ROOT / "build/site"
-MANUAL = ["rerunning", "figures", "api", "methods", "formats", "checks", "benchmarks", "claims"]
+MANUAL = [
+    "rerunning",
+    "figures",
+    "api",
+    "methods",
+    "formats",
+    "checks",
+    "benchmarks",
+    "papers",
+    "claims",
+    "developing",
+]
 _SWITCH = '<label class="switch"><input type="checkbox" id="show-code"> Show the code</label>'
 _EXPOSE = "window.vegaEmbed = vegaEmbed;"
 _SLIDER_SCRIPTS = "".join(

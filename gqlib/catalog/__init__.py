@@ -15,10 +15,11 @@ PAPERS: dict[str, PaperSpec] = {
 
 
 def find(name: str) -> PaperSpec:
-    """The paper of this name. A name is resolved here, once, and the spec is passed on."""
+    """The paper of this name."""
     for spelling in (str(name), str(name).lower()):
         if spelling in PAPERS:
             return PAPERS[spelling]
     raise ValueError(
-        f"paper must be one of {', '.join(PAPERS)}, got {name!r}{suggestion(str(name), PAPERS)}"
+        f"paper must be one of {', '.join(PAPERS)}, or the path of a notebook with its ending "
+        f".ipynb, got {name!r}{suggestion(str(name), PAPERS)}"
     )

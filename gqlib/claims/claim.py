@@ -17,6 +17,8 @@ _CITATION = re.compile(
 class ClaimError(AssertionError):
     """A check disagrees with the verdict that the notebook expects."""
 
+    witness = ""  # where, as a sentence for the page
+
 
 class InconclusiveClaimError(ClaimError):
     """A check cannot tell, which is no pass."""

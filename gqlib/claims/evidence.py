@@ -237,3 +237,14 @@ def witness(
         outcome = f"{claimed} gives {values[wrong]}; {truth} {values[right]}"
         needed = _ingredients([found.sides[wrong]], found.point, printed, names)
     return f"{_at(found.point, names)}{outcome}.{needed}{_growth(found, printed, names)}"
+
+
+def failed(found: Failure, statement: Statement, names: Notation) -> str:
+    """Where a formula that should hold does not. Neither side is taken for the truth."""
+    if not found.has_value:
+        return f"{_at(found.point, names)}it has no value: {found.seen}."
+    values, sides = _contrast(found.values, statement.options.atol), []
+    for place, value, side in zip(("left side is", "right"), values, found.sides, strict=True):
+        sources = _sources(names, side)
+        sides.append(f"the {place} {value}" + (f" (from {_listed(sources)})" if sources else ""))
+    return f"{_at(found.point, names)}{' and '.join(sides)}.{_growth(found, statement, names)}"

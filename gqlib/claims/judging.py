@@ -50,10 +50,12 @@ def _passed(claim: Claim, statement: Statement, names: Notation) -> checking.Sam
     outcome = checking.examine(statement, names)
     if isinstance(outcome, checking.Failure):
         form = "its correction" if claim.is_fault else "it"
-        raise ClaimError(
+        problem = ClaimError(
             f"{claim.id} is marked '{claim.verdict}', but {form} fails at "
             f"{dict(outcome.point)}: {outcome.seen}"
         )
+        problem.witness = evidence.failed(outcome, statement, names)
+        raise problem
     if outcome.vanishes:
         doubt = "both sides vanish at every point; choose other points, or write that they are 0"
         if not statement.options.atol:
@@ -66,12 +68,30 @@ def _passed(claim: Claim, statement: Statement, names: Notation) -> checking.Sam
     return outcome
 
 
+def _tested(claim: Claim, printed: Sequence[Statement], names: Notation) -> list[checking.Sample]:
+    """A formula that is found false outranks one that cannot be tested, and a fault that is gone."""
+    samples, problems = [], []
+    if claim.is_fault:
+        try:
+            claim.witness = _witness(claim, printed, names)
+        except Exception as problem:
+            problems.append(problem)
+    for statement in claim.statements:
+        try:
+            samples.append(_passed(claim, statement, names))
+        except ClaimError:
+            raise
+        except Exception as problem:
+            problems.append(problem)
+    if problems:
+        raise problems[0]
+    return samples
+
+
 def judge(claim: Claim, printed: Sequence[Statement], names: Notation) -> None:
     """Fill in the claim's evidence and witness, or raise if its verdict is not the one computed."""
     try:
-        if claim.is_fault:
-            claim.witness = _witness(claim, printed, names)
-        samples = [_passed(claim, statement, names) for statement in claim.statements]
+        samples = _tested(claim, printed, names)
     except (checking.InconclusiveError, NoValueError, UndecidedError) as reason:
         raise InconclusiveClaimError(
             f"{claim.id} is marked '{claim.verdict}', but its check is inconclusive: {reason}"

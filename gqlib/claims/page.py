@@ -10,8 +10,17 @@ from IPython.display import display
 from gqlib.claims.claim import Claim, in_words, link, title, with_links
 from gqlib.exhibits import tex
 
-_MARKS = {"holds": "✓", "misprint": "✎", "error": "✗", "illegible": "?"}
+_MARKS = {
+    "holds": "✓",
+    "misprint": "✎",
+    "error": "✗",
+    "illegible": "?",
+    "fails": "✗",
+    "untested": "?",
+}
 _COLOURS = {"misprint": "230, 159, 0", "error": "213, 60, 0", "illegible": "120, 120, 120"}
+_COLOURS |= {"fails": _COLOURS["error"], "untested": _COLOURS["illegible"]}
+_FAILURES = ("fails", "untested")
 _BASES = {"rules": "**Tested against the rules.** ", "algebra": "**Tested as algebra.** ", "": ""}
 
 _ROOM_FOR_NUMBER = "padding-right: 4.6em; overflow-x: auto; overflow-y: hidden"
@@ -98,6 +107,19 @@ def _told(claim: Claim, also: Sequence[str], cause: str) -> list[str]:
     return [*shown, *_details(summary, "cursor: pointer", folded)]
 
 
+def _failure(claim: Claim) -> list[str]:
+    """Why the verdict is not the one that the notebook expects."""
+    if not claim.witness:
+        return [f"**{claim.verdict.capitalize()}.** `{claim.why.replace('`', '')}`"]
+    if claim.corrected:
+        return [
+            "**Fails,** and so does its correction:",
+            *_displays(claim.corrected),
+            claim.witness,
+        ]
+    return [f"**Fails.** {claim.witness}"]
+
+
 def _fault(claim: Claim, also: Sequence[str], cause: str) -> list[str]:
     """The coloured box under a faulty or illegible display."""
     colour = _COLOURS[claim.verdict]
@@ -105,7 +127,8 @@ def _fault(claim: Claim, also: Sequence[str], cause: str) -> list[str]:
         f"border-left: 4px solid rgb({colour}); background-color: rgba({colour}, 0.1); "
         "padding: 0.4em 0.9em; margin-bottom: 0.8em; overflow-x: auto"
     )
-    return _div("fault", style, _told(claim, also, cause))
+    told = _failure(claim) if claim.verdict in _FAILURES else _told(claim, also, cause)
+    return _div("fault", style, told)
 
 
 def markdown(
@@ -116,7 +139,7 @@ def markdown(
     A `folded` claim has been made in the prose, so its formula joins its evidence.
     """
     blocks = [f'<div id="{claim.id}" class="claim {claim.verdict}">']
-    if folded:
+    if folded and claim.verdict not in _FAILURES:
         about = claim.says if claim.says != in_words(claim.id) else ""
         formulas = [] if claim.tested_as else _displays(claim.printed)
         mark = f'<span style="color: #009E73">{_MARKS["holds"]}</span>'
@@ -136,6 +159,8 @@ def markdown(
 
 
 def fold(summary: str, blocks: Sequence[str]) -> str:
-    """Routine steps, behind one line."""
-    opening = f'<details class="steps"><summary style="cursor: pointer">{summary}</summary>'
+    """Routine steps, behind one line. A failure among them is not hidden."""
+    has_failed = any(f'class="claim {verdict}"' in b for b in blocks for verdict in _FAILURES)
+    start = '<details class="steps" open>' if has_failed else '<details class="steps">'
+    opening = f'{start}<summary style="cursor: pointer">{summary}</summary>'
     return "\n\n".join([opening, *blocks, "</details>"])

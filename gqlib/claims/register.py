@@ -29,10 +29,15 @@ class _Entry:
     execution: _Execution
 
 
+def _unreached(id: str) -> Claim:
+    return Claim(id, "untested", in_words(id))
+
+
 class Register:
     """`passed` holds the claims whose verdict was the expected one. `rows` has the failures too."""
 
-    def __init__(self, owner: object) -> None:
+    def __init__(self, owner: Any, keeps_going: bool = False) -> None:
+        self._keeps_going = keeps_going
         self.passed: dict[str, Claim] = {}
         self._entries: dict[str, _Entry] = {}
         self._owner, self._now = weakref.ref(owner), _Execution()
@@ -43,11 +48,15 @@ class Register:
     def verdicts(self) -> dict[str, str]:
         return {id: entry.claim.verdict for id, entry in self._entries.items()}
 
-    def _fail(self, id: str, verdict: str, problem: BaseException) -> None:
-        claim = Claim(id, verdict, in_words(id))
-        claim.why = f"{type(problem).__name__}: {problem}"
-        self.passed.pop(id, None)
-        self._entries[id] = _Entry(claim, None, self._now)
+    def _fail(self, claim: Claim, problem: BaseException, is_reached: bool = True) -> None:
+        """It keeps its formulas, but nothing that was said of it on trust."""
+        is_false = is_reached and type(problem) is ClaimError
+        claim.verdict = "fails" if is_false else "untested"
+        claim.why = str(problem) if is_false else f"{type(problem).__name__}: {problem}"
+        claim.witness = getattr(problem, "witness", "") if is_false else ""
+        claim.evidence = claim.inherits = claim.doubt = ""
+        self.passed.pop(claim.id, None)
+        self._entries[claim.id] = _Entry(claim, None, self._now)
 
     def _check_unused(self, claim: Claim, content: Hashable) -> None:
         if claim.id not in self.passed:
@@ -72,7 +81,7 @@ class Register:
         try:
             yield
         except BaseException as problem:
-            self._fail(claim.id, "fails" if type(problem) is ClaimError else "untested", problem)
+            self._fail(claim, problem)
             raise
         self.passed[claim.id] = claim
         self._entries[claim.id] = _Entry(claim, content, self._now)
@@ -104,7 +113,7 @@ class Register:
         ids = [id for _, id in calls if id]
         for id in ids:
             if id not in self._entries or self._entries[id].execution is not self._now:
-                self._fail(id, "untested", problem)
+                self._fail(_unreached(id), problem, is_reached=False)
 
         # A typist's scratch cell may fail. One that may hold claims, or that nobody watches, may not.
         request = shell.get_parent() if hasattr(shell, "get_parent") else {}
@@ -114,4 +123,7 @@ class Register:
             for id, entry in self._entries.items()
         )
         if (calls or is_unattended) and not is_told:
-            self._fail(f"cell-{result.execution_count}", "untested", problem)
+            self._fail(_unreached(f"cell-{result.execution_count}"), problem, is_reached=False)
+
+        if self._keeps_going and any(f"{name}.finish(" in result.info.raw_cell for name in names):
+            self._owner().finish()  # type: ignore[union-attr]

@@ -1,5 +1,6 @@
 """A claim's formulas for further use: each side as a function, and as a sympy expression."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -112,6 +113,7 @@ class Stated:
     _judge: Callable[[], str]
     _page: str = ""  # as its notebook showed it, in the cell `_shown_in`
     _shown_in: int | None = None
+    _is_taken: bool = False  # away from its page, which shows what is tested
 
     @cached_property
     def _equations(self) -> list[Equation]:
@@ -120,7 +122,16 @@ class Stated:
     def __getitem__(self, index: int) -> Equation:
         if not self._equations:
             raise ValueError(f"{self.id} is stated in words or in LaTeX, and has no sides")
-        return self._equations[index]
+        if not -len(self._equations) <= index < len(self._equations):
+            raise IndexError(f"{self.id} has {len(self._equations)} formula(s), counted from 0")
+        equation = self._equations[index]
+        if self._is_taken and self._form.display:
+            warnings.warn(
+                f"the display of {self.id} cannot be evaluated as it stands; these are the sides of "
+                f"the formula that tests it, {equation.latex}",
+                stacklevel=3,
+            )
+        return equation
 
     @property
     def sides(self) -> list[Side]:
@@ -161,4 +172,4 @@ class Stated:
             show(self._page)
 
     def __repr__(self) -> str:
-        return f"<claim {self.id}>"
+        return f"<claim {self.id}{self._form.remark}: {self.latex}>"

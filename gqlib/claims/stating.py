@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -61,13 +61,15 @@ def _forms(
 class Claims:
     """A paper's notation and claims. `docs/claims.md` explains every call and option.
 
-    Under a `request`, claims only lend their formulas, and are neither tested nor shown.
+    Under a `request`, claims only lend their formulas, and are neither tested nor shown. If it is
+    to `keep_going`, one that fails is shown as such, and raises nothing.
     """
 
-    def __init__(self, request: Request | None = None) -> None:
+    def __init__(self, request: Request | None = None, keep_going: bool = False) -> None:
+        self._keeps_going = keep_going
         self._request = request
         self.notation = Notation()
-        self._register = Register(self)
+        self._register = Register(self, keep_going)
         self.claims = self._register.passed
         if request is None:
             self._register.watch_cells()
@@ -297,32 +299,50 @@ class Claims:
             correction.both_forms, claim, parts, settings, self._statements, self.notation
         )
 
-        def lay_out_tests(statements: list[Statement]) -> list[Statement]:
-            extras = self._statements(more_parts, settings)
-            claim.statements = [*statements, *extras]
+        set_displays = partial(
+            typesetting.set_displays,
+            claim,
+            latex=latex,
+            latex_fix=latex_fix or {},
+            names=self.notation,
+        )
+
+        def lay_out() -> tuple[list[Statement], tuple[Form, Form]]:
+            """The statements as printed, and the claim's two forms."""
+            printed, statements = both_forms()
+            claim.statements = [*statements, *self._statements(more_parts, settings)]
             if says is None:  # a claim that opens with its own sentence does not say what these are
                 meets_rules = any(s.meets_rules(self.notation) for s in claim.statements)
                 claim.form = _form(form, latex)
                 claim.basis = "rules" if meets_rules else "algebra"
-            return extras
+            return printed, _forms(claim, statements, printed, latex, latex_fix or {})
 
         if self._request:
-            printed, statements = both_forms()
-            lay_out_tests(statements)
-            forms = _forms(claim, statements, printed, latex, latex_fix or {})
+            printed, forms = lay_out()
             check_now = cache(partial(verdict_of, claim, printed, self.notation))
             return self._lent(Stated(id, *forms, self.notation, check_now))
 
-        with self._register.entering(claim, tuple(part.text for part in parts)):
-            slips.check_account(claim, folded, self._register.verdicts())
-            printed, statements = both_forms()
-            extras = lay_out_tests(statements)
-            self._check_settings(claim, [*parts, *more_parts], settings)
-            judge(claim, printed, self.notation)
-            typesetting.set_displays(claim, printed, latex, latex_fix or {}, self.notation)
-        forms = _forms(claim, statements, printed, latex, latex_fix or {})
-        stated = Stated(id, *forms, self.notation, lambda: claim.verdict)
+        is_usable = False
+        try:
+            with self._register.entering(claim, tuple(part.text for part in parts)):
+                slips.check_account(claim, folded, self._register.verdicts())
+                printed, forms = lay_out()
+                self._check_settings(claim, [*parts, *more_parts], settings)
+                try:
+                    judge(claim, printed, self.notation)
+                except Exception:
+                    with suppress(Exception):  # unless it is too garbled to be shown
+                        set_displays(printed)
+                        is_usable = True
+                    raise
+                set_displays(printed)
+        except Exception:
+            if not (self._keeps_going and is_usable):
+                raise
+
+        extras = claim.statements[len(parts) :] if claim.evidence else []
         more = [typesetting.typeset(statement, self.notation) for statement in extras]
+        stated = Stated(id, *forms, self.notation, lambda: claim.verdict)
         return self._shown(claim, stated, says, also=more, folded=folded)
 
     def _check_settings(self, claim: Claim, parts: list[Part], shared: Mapping[str, Any]) -> None:
@@ -350,7 +370,7 @@ class Claims:
         item = "Claim", stated.id
         self._request.met[item] = ""
         if item in self._request.wanted:
-            self._request.objects[item] = stated
+            self._request.objects[item] = replace(stated, _is_taken=True)
         return stated
 
     def _shown(self, claim: Claim, stated: Stated, sentence: str | None, **layout: Any) -> Stated:

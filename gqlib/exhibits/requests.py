@@ -21,6 +21,7 @@ class Request:
     dpi: float | None = None
     live: bool = False
     axes: Sequence[Any] | None = None  # the caller's own panels, for a live figure
+    paper: Any = None  # the spec, which the notebook need not find again
     met: dict[Item, str] = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)
     objects: dict[Item, Any] = field(default_factory=dict)

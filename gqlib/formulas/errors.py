@@ -11,3 +11,10 @@ class NoValueError(ArithmeticError):
 
 class UndecidedError(ArithmeticError):
     """It may have a value, but our methods cannot find it. That shows no fault in it."""
+
+
+def unknown_function(name: str) -> FormulaError:
+    return FormulaError(
+        f"{name} is neither a standard function nor part of the notation; "
+        f"for a product, write {name}*(...)"
+    )

@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from gqlib.formulas.arithmetic import Double, Precise, with_fixed_rule
-from gqlib.formulas.errors import FormulaError, NoValueError, UndecidedError
+from gqlib.formulas.errors import FormulaError, NoValueError, UndecidedError, unknown_function
 from gqlib.formulas.functions import STANDARD
 from gqlib.formulas.notation import Name, Notation
 from gqlib.formulas.outline import Guide, Outline
@@ -181,10 +181,7 @@ class _Compiler:
                 pairs = zip(args[::2], args[1::2], strict=False)
                 otherwise = args[-1] if len(args) % 2 else "math.nan"
                 return "({}{})".format("".join(f"{v} if {c} else " for v, c in pairs), otherwise)
-        raise FormulaError(
-            f"{kind} is neither a standard function nor part of the notation; "
-            f"for a product, write {kind}*(...)"
-        )
+        raise unknown_function(kind)
 
 
 def _is_real(value: Any) -> bool:

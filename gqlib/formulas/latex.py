@@ -4,6 +4,7 @@ import re
 
 import sympy as sp
 
+from gqlib.formulas.errors import unknown_function
 from gqlib.formulas.functions import STANDARD
 from gqlib.formulas.notation import Notation
 from gqlib.formulas.syntax import Relation, head, walk
@@ -225,7 +226,7 @@ class Printer:
                 cells = [rf"\displaystyle {self.whole(a)}" for a in args] + [r"\text{otherwise}"]
                 rows = (f"{v}, & {c}" for v, c in zip(cells[::2], cells[1::2], strict=False))
                 return r"\begin{cases}" + r"\\[1ex] ".join(rows) + r"\end{cases}"
-        raise SyntaxError(f"{kind} is neither a standard function nor part of the notation")
+        raise unknown_function(kind)
 
     def _lines(self, node: sp.Expr, room: float) -> str:
         """Break before terms, and within a term only if it is too long for a line of its own."""

@@ -134,6 +134,13 @@ def read(path: Path, known: Known, owner: str) -> tuple[list[str], dict[int, Lin
             grid[line] = _line(header, cells, separator, known)
     except ValueError as problem:
         raise ValueError(f"{path}, line {line}: {problem}") from None
+    for name in (name for name in header if name in known):
+        if blank := [line for line, row in grid.items() if name not in row.values]:
+            warnings.warn(
+                f"{path}: {name} is blank in {len(blank):,} of {len(grid):,} rows, the first at line "
+                f"{blank[0]}; they take its default",
+                stacklevel=2,
+            )
     for times in filter(_tells_the_time, table.labels):  # as pandas writes an index with no name
         for row, time in zip(grid.values(), times, strict=True):
             row.labels.setdefault("time", time)

@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from gqlib.inputs import numbers
 
-Kind = Literal["number", "count", "time", "numbers", "counts", "distribution", "text"]
+Kind = Literal["number", "count", "time", "numbers", "counts", "distribution", "text", "plain"]
 SINGLE_NUMBERS = ("number", "count", "time")  # a time may also be a duration
 
 
@@ -38,6 +38,11 @@ class Parameter:
     whole: Sequence[int] = ()
     lapses: Callable[[dict[str, Any]], bool] | None = None
     recent: bool = False
+    was_unset: bool = False  # before a notebook gave it a default
+
+    @property
+    def is_optional(self) -> bool:
+        return self.default is None or self.was_unset
 
 
 def _allows(parameter: Parameter, text: str) -> bool:
@@ -90,7 +95,7 @@ def typed_number(parameter: Parameter, value: Any) -> Any:
 
 def from_spreadsheet(parameter: Parameter, cell: str, separator: str) -> str:
     """A grid's cell with a decimal point. Semicolons between cells mean decimal commas."""
-    if parameter.kind in ("counts", "text"):
+    if parameter.kind in ("counts", "text", "plain"):
         return cell
     if parameter.kind in SINGLE_NUMBERS or re.fullmatch(r"\d+[.,]\d+", cell):
         cell = _ungrouped(parameter, cell, "." if separator == ";" else ",")

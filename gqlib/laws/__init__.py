@@ -40,7 +40,10 @@ class Drawable:
 
 
 def _support(name: str, source: Any) -> tuple[float, float]:
-    low, high = source.support()
+    try:
+        low, high = source.support()
+    except TypeError:  # such as a duration for its scale
+        raise ValueError(f"{name} must have plain numbers for its arguments") from None
     if np.ndim(low) or np.isnan(low):
         raise ValueError(f"{name} must be one distribution on [0, inf) with valid arguments")
     # 0.3 − 3 × 0.1 is not quite 0. A median can be slow, so ask only where it may help.

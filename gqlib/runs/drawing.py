@@ -4,12 +4,14 @@ import json
 import re
 import warnings
 from collections.abc import Collection, Sequence
-from pathlib import PurePath
+from contextlib import nullcontext
+from pathlib import Path, PurePath
 from typing import Any
 
 from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.exhibits import styles
 from gqlib.exhibits.requests import REQUEST, Item, Request
+from gqlib.inputs import notebooks
 from gqlib.inputs.names import suggestion
 from gqlib.inputs.numbers import to_number
 from gqlib.numerics import validation
@@ -17,25 +19,46 @@ from gqlib.runs import running
 
 Cell = dict[str, Any]
 _STORED_AS = {"Figure": "gqlib", "Table": "gqlib_table"}
-_MOST_LISTED = 40
 
 
-def _code_cells(paper: PaperSpec) -> list[Cell]:
-    notebook = json.loads(running.notebook_path(paper).read_text(encoding="utf-8"))
-    return [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+def _notebook(paper: PaperSpec) -> notebooks.Notebook:
+    """A user's has no outputs, since they may be stale."""
+    if paper.source:
+        return paper.source.notebook
+    return json.loads(running.notebook_path(paper).read_text(encoding="utf-8"))
+
+
+def _run_cell(paper: PaperSpec, code: str, namespace: dict[str, Any]) -> None:
+    try:
+        exec(compile(code, "<cell>", "exec"), namespace)
+    except Exception as problem:
+        if not paper.source or isinstance(problem, ValueError):
+            raise
+        opening = code.strip().partition("\n")[0][:60]
+        what = running.where_and_what(problem, "<cell>")
+        raise running.RunError(
+            f"{paper.name} stopped in the cell that starts {opening!r}, {what}"
+        ) from problem
 
 
 def _serve(paper: PaperSpec, values: Values, request: Request) -> Request:
     """Run the cells from the top, in this process and with no kernel, as far as the request needs."""
+    from IPython.display import display
     from IPython.utils.capture import capture_output
 
-    namespace: dict[str, Any] = {"__name__": "__main__"}
+    if styles.is_file(style := values.get("figure_style", "")) and paper.source:
+        values = values | {"figure_style": str(Path(style).absolute())}
+    namespace: dict[str, Any] = {"__name__": "__main__", "display": display, **values}
+    request.paper = paper
     earlier = REQUEST.set(request)
     try:
-        with capture_output(stderr=False):
-            for cell in _code_cells(paper):
-                exec("".join(cell["source"]), namespace)
-                if "parameters" in cell["metadata"].get("tags", []):
+        with (
+            capture_output(stderr=False),
+            paper.source.entered() if paper.source else nullcontext(),
+        ):
+            for cell in notebooks.code_cells(_notebook(paper)):
+                _run_cell(paper, cell.code, namespace)
+                if "parameters" in cell.tags:
                     namespace |= values
                 if request.is_served:
                     break
@@ -46,7 +69,7 @@ def _serve(paper: PaperSpec, values: Values, request: Request) -> Request:
 
 def _check_id(paper: PaperSpec, what: str, id: str, known: Collection[str]) -> None:
     if id not in known:
-        listed = ", ".join(known) if len(known) <= _MOST_LISTED else "those in its ledger.csv"
+        listed = ", ".join(known)
         close = suggestion(f"eq-{id.strip('()')}" if re.match(r"\(?\d", id) else id, known)
         raise ValueError(f"{paper.name} has no {what} {id!r}{close}; it has {listed or 'none'}")
 
@@ -67,7 +90,7 @@ def _stored(cells: list[Cell]) -> dict[Item, str]:
 
 def _all_exhibits(paper: PaperSpec, ids: Sequence[str]) -> dict[Item, str]:
     """Stored outputs name them at once. Where those are missing or behind the code, a run does."""
-    cells = _code_cells(paper)
+    cells = [cell for cell in _notebook(paper)["cells"] if cell["cell_type"] == "code"]
     stored, code = _stored(cells), "".join(line for cell in cells for line in cell["source"])
     all_ran = all(cell["execution_count"] for cell in cells if cell["source"])
     unseen = set(ids) - {id for _, id in stored}
@@ -79,32 +102,31 @@ def _all_exhibits(paper: PaperSpec, ids: Sequence[str]) -> dict[Item, str]:
 
 def exhibits(paper: PaperSpec, ids: Sequence[str] = ()) -> dict[Item, str]:
     """The captions, at the default parameters, of the exhibits with these ids; with none, of all."""
-    wanted = [id.lower() for id in ids]
-    found = _all_exhibits(paper, wanted)
-    known = list(dict.fromkeys(id for _, id in found))
+    found = _all_exhibits(paper, ids)
+    known = {id.lower(): id for _, id in found}
+    wanted = [known.get(id.lower(), id) for id in ids]
     for id in wanted:
-        _check_id(paper, "figure or table", id, known)
-    return {key: found[key] for id in wanted or known for key in found if key[1] == id}
+        _check_id(paper, "figure or table", id, known.values())
+    if not found:
+        raise ValueError(f"{paper.name} has no figure and no table")
+    return {key: found[key] for id in wanted or known.values() for key in found if key[1] == id}
 
 
 def take(
     paper: PaperSpec, values: Values, kind: str, id: str, axes: Sequence[Any] | None = None
 ) -> Any:
     """A "Figure", "Table" or "Claim", as an object."""
-    id = str(id)
-    if kind != "Claim":
-        known = {name.lower(): name for its, name in _all_exhibits(paper, [id]) if its == kind}
-        id = known.get(id.lower(), id)
-        _check_id(paper, kind.lower(), id, known.values())
-        for problem in styles.problems(values["figure_style"]):
-            warnings.warn(problem, stacklevel=3)
-
-    served = _serve(paper, values, Request([(kind, id)], live=True, axes=axes))
-    if kind == "Claim":
-        _check_id(paper, "claim", id, [name for its, name in served.met if its == kind])
-    if not served.objects:
-        raise _absent(paper, served.wanted)
-    return served.objects[kind, id]
+    for problem in styles.problems(values["figure_style"]):
+        warnings.warn(problem, stacklevel=3)
+    item = kind, str(id)
+    served = _serve(paper, values, Request([item], live=True, axes=axes))
+    if item not in served.objects:
+        usual = served.met if kind == "Claim" else _all_exhibits(paper, [])
+        if item not in usual and (other := [its.lower() for its, name in usual if name == id]):
+            raise ValueError(f"{id} is a {other[0]} of {paper.name}; call gqlib.{other[0]}")
+        _check_id(paper, kind.lower(), str(id), [name for its, name in usual if its == kind])
+        raise _absent(paper, [item])
+    return served.objects[item]
 
 
 def request(wanted: Collection[Item], formats: str | None, dpi: str | None) -> Request:
@@ -131,7 +153,7 @@ def draw(paper: PaperSpec, values: Values, request: Request) -> dict[str, bytes]
         if path.suffix == ".svg" and "svg" not in (request.formats or ["svg"]):
             continue
         shares_its_id = f"figures/{path.stem}.csv" in drawn
-        is_second = path.parent.name == "tables" and shares_its_id
+        is_second = path.parent.name == "tables" and (shares_its_id or path.stem == "ledger")
         written[f"{path.stem}-table{path.suffix}" if is_second else path.name] = data
     return written
 

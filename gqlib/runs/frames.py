@@ -51,7 +51,7 @@ def _is_label(heading: Hashable, column: pd.Series) -> bool:
 
 def _cell(parameter: Parameter, value: Any) -> Any:
     """A missing value is NaN, which fails its row. Only None can leave a parameter unset."""
-    if value is None and parameter.default is None:
+    if value is None and parameter.is_optional:
         return None
     return math.nan if value is None or value is pd.NA else value
 
@@ -80,6 +80,7 @@ def _rows(paper: PaperSpec, frame: pd.DataFrame, fixed: Mapping[str, Any]) -> li
 
 
 def sweep(paper: PaperSpec, grid: Any, jobs: int, fixed: Mapping[str, Any]) -> pd.DataFrame:
+    results.check_solvable(paper)
     frame = _as_frame(paper, grid)
     rows = _rows(paper, frame, fixed)
     tasks: list[Task] = [(paper, str(place), row, b"") for place, row in enumerate(rows)]

@@ -82,7 +82,8 @@ def check_names(paper: PaperSpec, swept: Sequence[str], fixed: Mapping[str, Any]
         parameters.check_name(paper, name)
         if name == "output_dir":
             raise ValueError("output_dir cannot be set in a sweep; choose the folder with -o")
-    for name, value in fixed.items():
+    kept = {name: value for name, value in paper.defaults.items() if name not in swept}
+    for name, value in {**kept, **fixed}.items():
         is_set = parameters.checked(known[name], parameters.read(paper, {name: value})[name])
         if is_set is not None and known[name].replaces in swept:
             raise ValueError(f"{known[name].replaces} cannot vary, since {name} replaces it")

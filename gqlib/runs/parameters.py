@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,6 @@ from gqlib.inputs import names, parameter_files
 from gqlib.inputs.lists import items
 from gqlib.inputs.parameter import typed_number
 from gqlib.inputs.text import as_path, check_decoded, read_text
-from gqlib.models.base import Model
 from gqlib.numerics import validation
 from gqlib.numerics.durations import in_seconds
 from gqlib.numerics.validation import shown
@@ -77,7 +77,10 @@ def parameters(paper: PaperSpec) -> dict[str, Parameter]:
     ]
     listed = [*paper.parameters, *shared, *paper.added]
     known = {parameter.name: parameter for parameter in listed}
-    known.setdefault(WITHIN.name, WITHIN)
+    if any(path.endswith(".waiting_time") for path in paper.results.values()):
+        known.setdefault(WITHIN.name, WITHIN)
+    for name, default in paper.defaults.items():
+        known[name] = replace(known[name], default=default, was_unset=known[name].is_optional)
     return known
 
 
@@ -106,6 +109,8 @@ def _read(parameter: Parameter, value: Any) -> Any:
             is_readable = all(isinstance(item, Real) for item in value)
         case "distribution":
             return measured.read(parameter.name, value)
+        case "plain":  # its check reads it
+            return value
         case "text":
             return parameter.default if _is_unset(value) else value
     if not is_readable:
@@ -119,7 +124,7 @@ def read(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     for name in given:
         check_name(paper, name)
     values = {name: given.get(name, parameter.default) for name, parameter in known.items()}
-    optional = [name for name, parameter in known.items() if parameter.default is None]
+    optional = [name for name, parameter in known.items() if parameter.is_optional]
     optional += [known[name].replaces for name in optional if not _is_unset(values[name])]
     optional += [name for name, parameter in known.items() if parameter.lapses]
     return {
@@ -161,7 +166,7 @@ def clean(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     return values
 
 
-def models(paper: PaperSpec, values: Values) -> dict[str, Model]:
+def models(paper: PaperSpec, values: Values) -> Mapping[str, Any]:
     """The queues that clean values describe."""
     return paper.models(_with_laws(paper, values))
 
@@ -171,6 +176,9 @@ def from_python(paper: PaperSpec, given: Mapping[str, Any]) -> Values:
     for name in given:
         check_name(paper, name)
     known = parameters(paper)
+    for name, value in given.items():
+        if not _is_unset(value) and not _is_unset(given.get(known[name].replaces)):
+            warnings.warn(f"{known[name].replaces} is not used: {name} replaces it", stacklevel=3)
     return {
         name: measured.unrecorded(value) if known[name].kind == "distribution" else value
         for name, value in given.items()
@@ -197,7 +205,7 @@ def read_parameters(paper: PaperSpec, path: Path) -> Values:
     try:
         given = parameter_files.parse(text)
         if {"format", "paper", "parameters"} <= given.keys():
-            if given["paper"] != paper.name:
+            if given["paper"] not in (paper.name, paper.called):
                 raise ValueError(f"it holds results of {given['paper']}, not of {paper.name}")
             checksums, given = dict(given.get("data_files", {})), dict(given["parameters"])
             _warn_of_changed_data(path, parameter_files.beside(path, given), checksums)

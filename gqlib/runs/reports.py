@@ -56,7 +56,9 @@ def _value(parameter: Parameter, value: Any) -> str:
 
 def understood(paper: PaperSpec, values: Values) -> str:
     """The parameters that describe the queue, each with its meaning."""
-    own = [*paper.parameters, *paper.added, parameters.WITHIN]
+    known = parameters.parameters(paper)
+    own = [known[p.name] for p in (*paper.parameters, *paper.added)]
+    own += [known[name] for name in parameters.recent(paper) if known[name] not in own]
     replaced = {p.replaces: p.name for p in own if values[p.name] is not None}
     lines = [paper.title]
     for parameter in own:

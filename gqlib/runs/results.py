@@ -3,15 +3,19 @@
 import json
 import math
 import platform
+import warnings
 from collections.abc import Iterator, Mapping
 from importlib import metadata
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.inputs.names import suggestion
 from gqlib.models import base
-from gqlib.models.base import Model
 from gqlib.numerics.estimates import Estimate, quiet_estimate
+from gqlib.numerics.validation import shown
 from gqlib.runs import measured, parameters
 
 FORMAT = 1
@@ -33,18 +37,23 @@ def _number(result: Any, ending: str, within: float | None) -> float:
         return float(result.ppf(PERCENTILES[ending]))
     if ending == WITHIN:
         return float(result.cdf(within))
-    return getattr(result, ending.removeprefix("."))() if ending else result
+    return float(getattr(result, ending.removeprefix("."))() if ending else result)
 
 
 def _endings(attribute: str, result: Any, within: float | None) -> list[str]:
     """What follows a result's key: nothing for a number, and several things for a distribution."""
-    if isinstance(result, float):
+    if isinstance(result, Real) or not hasattr(result, "ppf"):
+        if not hasattr(result, "__float__") or np.ndim(result):
+            raise ValueError(
+                f"the result {attribute} must be a number, or a distribution with mean, var, ppf and "
+                f"cdf, got {shown(result)}; a method needs @property"
+            )
         return [""]
     is_timed = attribute == "waiting_time" and within is not None
     return [ending for ending in _ENDINGS if ending != WITHIN or is_timed]
 
 
-def numbers(model: Model, attribute: str, within: float | None = None) -> dict[str, float]:
+def numbers(model: Any, attribute: str, within: float | None = None) -> dict[str, float]:
     """One result, by the endings of its keys."""
     result = getattr(model, attribute)
     endings, found = _endings(attribute, result, within), {}
@@ -53,16 +62,24 @@ def numbers(model: Model, attribute: str, within: float | None = None) -> dict[s
     return {end: found[end] if end in found else _number(result, end, within) for end in endings}
 
 
-def _headlines(paper: PaperSpec, models: Mapping[str, Model]) -> Iterator[tuple[str, str, str]]:
+def _exists(model: Any, attribute: str) -> bool:
+    if isinstance(model, base.Model) and attribute in model._results:
+        return attribute in model._defined()
+    if attribute not in dir(model):
+        raise ValueError(f"results names {attribute}, but a {type(model).__name__} has none")
+    return getattr(model, attribute) is not None
+
+
+def _headlines(paper: PaperSpec, models: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     """The key, the model's name and the attribute of each result that exists."""
     for key, path in paper.results.items():
         model, attribute = path.split(".")
-        if model in models and attribute in models[model]._defined():
+        if model in models and _exists(models[model], attribute):
             yield key, model, attribute
 
 
 def exact(
-    paper: PaperSpec, models: Mapping[str, Model], within: float | None = None
+    paper: PaperSpec, models: Mapping[str, Any], within: float | None = None
 ) -> dict[str, float]:
     """The paper's headline numbers, by their keys."""
     return {
@@ -73,7 +90,7 @@ def exact(
 
 
 def one(
-    paper: PaperSpec, models: Mapping[str, Model], wanted: str, within: float | None
+    paper: PaperSpec, models: Mapping[str, Any], wanted: str, within: float | None
 ) -> float | None:
     """One of those numbers, if it exists, without the work for the others."""
     for key, model, attribute in _headlines(paper, models):
@@ -82,10 +99,21 @@ def one(
     return None
 
 
+def check_solvable(paper: PaperSpec) -> None:
+    """Before exact results are given without a run of the notebook."""
+    if not paper.results:
+        raise ValueError(
+            f"{paper.name} has no exact results of its own to solve; run it, or put {paper.name}.py "
+            "beside it, with a PaperSpec that has models and results"
+        )
+    if paper.caveat:
+        warnings.warn(paper.caveat, stacklevel=3)
+
+
 def solve(paper: PaperSpec, given: Mapping[str, Any]) -> tuple[Values, dict[str, float]]:
     """Every parameter's clean value, and the results there."""
     values = parameters.clean(paper, given)
-    return values, exact(paper, parameters.models(paper, values), values["within"])
+    return values, exact(paper, parameters.models(paper, values), values.get("within"))
 
 
 def possible_keys(paper: PaperSpec) -> list[str]:
@@ -95,7 +123,7 @@ def possible_keys(paper: PaperSpec) -> list[str]:
 
 def check_key(name: str, paper: PaperSpec, key: str, within: float | None) -> None:
     """Refuse a key that the paper does not have at its default parameters."""
-    known = list(solve(paper, {"within": 0})[1])
+    known = list(solve(paper, {"within": 0} if "within" in parameters.parameters(paper) else {})[1])
     if key not in known:
         raise ValueError(
             f"{name} must be one of {', '.join(known)}, got {key!r}{suggestion(key, known)}"
@@ -119,22 +147,26 @@ def _agreement(value: float, simulated: Estimate) -> str:
 
 
 def comparison(
-    paper: PaperSpec, models: Mapping[str, Model], runs: Mapping[str, Any], within: float | None
+    paper: PaperSpec, models: Mapping[str, Any], runs: Mapping[str, Any], within: float | None
 ) -> list[list[Any]]:
     """Rows of: result, exact value, simulated value, and where the exact value falls."""
     rows: list[list[Any]] = []
     for key, model, attribute in _headlines(paper, models):
-        result, observed = getattr(models[model], attribute), getattr(runs[model], attribute)
+        if model not in runs:
+            raise ValueError(f"compare needs a simulation of each model, such as {model}=run")
+        result, observed = getattr(models[model], attribute), getattr(runs[model], attribute, None)
         for ending in _endings(attribute, result, within):
             if ending in PERCENTILES:
                 continue
             value = _number(result, ending, within)
-            if ending == ".var":
+            if ending == ".var" or observed is None:
                 rows.append([key + ending, value, None, ""])
                 continue
-            simulated = quiet_estimate(observed <= within if ending == WITHIN else observed)
-            shown = simulated if simulated.reliable else None
-            rows.append([key + ending, value, shown, _agreement(value, simulated)])
+            simulated = quiet_estimate(
+                np.less_equal(observed, within or 0) if ending == WITHIN else observed
+            )
+            reliable = simulated if simulated.reliable else None
+            rows.append([key + ending, value, reliable, _agreement(value, simulated)])
     return rows
 
 
@@ -146,7 +178,7 @@ def strict(value: Any) -> Any:
         return [strict(item) for item in value]
     if isinstance(value, measured.DataFile):
         return str(value)
-    return "inf" if value == math.inf else value
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def versions() -> dict[str, str]:
@@ -161,6 +193,8 @@ def to_json(paper: PaperSpec, values: Mapping[str, Any], results: Mapping[str, f
         "versions": versions(),
         "results": results,
     }
+    if paper.caveat and paper.results:
+        document["caveat"] = paper.caveat
     if files := measured.data_files_in(values):
         document["data_files"] = {
             name: {"sha256": file.sha256, "observations": len(file.values(name))}

@@ -43,4 +43,8 @@ def solve(paper: PaperSpec, name: str, values: Values, style: bytes) -> Outcome:
             _, found = results.solve(paper, values | {"figure_style": "column"})
     except ValueError as refusal:
         return Outcome(name, message=str(refusal))
+    except Exception as fault:
+        if not paper.source:
+            raise
+        return Outcome(name, message=f"{type(fault).__name__}: {fault}")  # in a user's own model
     return Outcome(name, results.strict(found), message="; ".join(str(w.message) for w in doubts))

@@ -3,22 +3,36 @@
 import json
 import logging
 import os
+import pickle
+import re
 import socket
 import tempfile
+import traceback
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from gqlib.catalog.spec import PaperSpec
+from gqlib.exhibits import styles
 from gqlib.inputs import observations
 from gqlib.inputs.text import legible
 from gqlib.runs import files, measured
 from gqlib.runs.results import strict
 
+# The variables by which a kernel is told of a user's paper, and to go past failures.
+OWN_PAPER, KEEP_GOING = "GQLIB_OWN_PAPER", "GQLIB_KEEP_GOING"
+
 
 class RunError(RuntimeError):
     """A notebook stopped before its end."""
+
+
+def where_and_what(problem: BaseException, file: str) -> str:
+    """An error in a user's code, in a line."""
+    lines = [f.lineno for f in traceback.extract_tb(problem.__traceback__) if f.filename == file]
+    place = f"line {lines[-1]}: " if lines else ""
+    return f"{place}{type(problem).__name__}: {problem}"
 
 
 def notebook_path(paper: PaperSpec) -> Path:
@@ -40,7 +54,7 @@ def _channels(folder: Path) -> dict[str, str]:
     return {"transport": "ipc", "ip": str(folder / "kernel")}
 
 
-def _kernel_manager(scratch: Path, variables: Mapping[str, str]) -> type:
+def _kernel_manager(scratch: Path, variables: Mapping[str, str], folder: Path | None) -> type:
     """A manager that starts this very Python, whatever other kernels the user has."""
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
@@ -53,18 +67,22 @@ def _kernel_manager(scratch: Path, variables: Mapping[str, str]) -> type:
         async def start_kernel(self, **settings: Any) -> None:  # type: ignore[override]
             # Runs go side by side, so threads within each would only compete.
             environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **variables}
-            await super().start_kernel(**settings | {"env": environment})
+            await super().start_kernel(**settings | {"env": environment, "cwd": folder})
 
     return OwnKernelManager
 
 
-def _for_kernel(name: str, file: measured.DataFile, folder: Path) -> str:
+def _for_kernel(name: str, file: measured.DataFile, folder: Path, is_elsewhere: bool) -> str:
     """The file's own name if it is still as it was read, or else that of a copy."""
     with suppress(ValueError):
         if observations.contents(name, str(file)) == file.contents:
-            return str(file)
+            return str(Path(str(file)).absolute()) if is_elsewhere else str(file)
     (copy := folder / f"{name}.csv").write_bytes(file.contents)
     return str(copy)
+
+
+def _for_papermill(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: str(v) if isinstance(v, measured.DataFile) else v for name, v in values.items()}
 
 
 def _record(
@@ -77,12 +95,77 @@ def _record(
     notebook.metadata.papermill.input_path = paper.notebook  # or it holds a whole copy
     for cell in notebook.cells:
         if "injected-parameters" in cell.metadata.get("tags", []):
-            cell.source = PythonTranslator.codify(strict(values))
+            cell.source = PythonTranslator.codify(_for_papermill(values))
     if "figure_style" in values:
         document = json.loads(written["results.json"])
         paths = ["figure_style", *measured.data_files_in(values)]
         document["parameters"] |= {name: strict(values[name]) for name in paths}
         written["results.json"] = (json.dumps(document, indent=2) + "\n").encode()
+
+
+def _placed(paper: PaperSpec, values: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
+    """The values with paths that the kernel can open. A user's notebook runs in its own folder."""
+    placed, is_elsewhere = dict(values), paper.source is not None
+    for name, file in measured.data_files_in(values).items():
+        placed[name] = _for_kernel(name, file, scratch, is_elsewhere)
+    if is_elsewhere and styles.is_file(style := values.get("figure_style", "")):
+        placed["figure_style"] = str(Path(style).absolute())
+    return placed | {"output_dir": str(scratch / "output")}
+
+
+def _prepared(paper: PaperSpec, values: Mapping[str, Any]) -> Any:
+    """The notebook, with a cell that sets the values."""
+    import nbformat
+    import papermill
+
+    if paper.source:
+        notebook = nbformat.reads(json.dumps(paper.source.notebook), 4)
+    else:
+        notebook = nbformat.read(notebook_path(paper), 4)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    return papermill.execute_notebook(
+        notebook, None, dict(values), prepare_only=True, language="python", kernel_name="python3"
+    )
+
+
+def _run_cells(paper: PaperSpec, notebook: Any, **settings: Any) -> Any:
+    from nbclient.exceptions import DeadKernelError
+    from papermill.engines import NBClientEngine
+
+    options = [
+        "--log-level=CRITICAL",
+        "--HistoryManager.enabled=False",
+        "--InteractiveShellApp.ignore_cwd=True",  # or a user's sympy.py is imported
+    ]
+    if paper.source:
+        options.append("--InteractiveShellApp.exec_lines=__import__('sys').path.append('')")
+    try:
+        return NBClientEngine.execute_notebook(
+            notebook, "python3", extra_arguments=options, **settings
+        )
+    except DeadKernelError:
+        raise RunError(
+            f"{paper.name} stopped: its kernel died, perhaps for lack of memory"
+        ) from None
+    except RuntimeError as fault:  # how jupyter_client tells of a kernel that never answers
+        raise RunError(f"{paper.name} stopped: its kernel did not start ({fault})") from None
+
+
+def _check_no_error(paper: PaperSpec, notebook: Any) -> None:
+    for cell in notebook.cells:
+        for error in (o for o in cell.get("outputs", []) if o.output_type == "error"):
+            if not paper.source:
+                raise RunError(f"{paper.name} stopped: {error.evalue or error.ename}")
+            if error.ename.endswith("ClaimError"):
+                raise RunError(
+                    f"{paper.name} stopped: {error.evalue}\n"
+                    "To see which other claims survive, run it with --keep-going."
+                )
+            opening = cell.source.strip().partition("\n")[0][:60]
+            raise RunError(
+                f"{paper.name} stopped in the cell that starts {opening!r}: "
+                f"{error.ename}: {error.evalue}"
+            )
 
 
 def execute(
@@ -93,6 +176,7 @@ def execute(
     progress: bool = False,
     line: int = 0,
     variables: Mapping[str, str] | None = None,
+    keep_going: bool = False,
 ) -> dict[str, bytes]:
     """Run a paper out of the way, and return its files by name.
 
@@ -100,41 +184,35 @@ def execute(
     `line` is how far down the bar of `progress` stands. `variables` join the kernel's environment.
     """
     import nbformat
-    import papermill
-    from nbclient.exceptions import DeadKernelError
 
-    bar = {"desc": paper.name, "leave": False, "position": line}
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    with tempfile.TemporaryDirectory(prefix="gqlib-") as scratch:
-        output = Path(scratch, "output")
-        output.mkdir()
-        files_given = measured.data_files_in(values).items()
-        local = {name: _for_kernel(name, file, Path(scratch)) for name, file in files_given}
-        try:
-            notebook = papermill.execute_notebook(
-                nbformat.read(notebook_path(paper), 4),
-                None,
-                parameters=strict({**values, **local, "output_dir": str(output)}),
-                language="python",
-                kernel_name="python3",
-                kernel_manager_class=_kernel_manager(Path(scratch), variables or {}),
-                progress_bar=bar if progress else False,
-                extra_arguments=[
-                    "--log-level=CRITICAL",
-                    "--HistoryManager.enabled=False",
-                    "--InteractiveShellApp.ignore_cwd=True",  # or a user's sympy.py is imported
-                ],
-            )
-        except papermill.PapermillExecutionError as stopped:
-            raise RunError(f"{paper.name} stopped: {stopped.evalue or stopped.ename}") from None
-        except DeadKernelError:
+    with (
+        tempfile.TemporaryDirectory(prefix="gqlib-") as temporary,
+        paper.source.folder() if paper.source else nullcontext() as folder,
+    ):
+        scratch = Path(temporary)
+        (scratch / "output").mkdir()
+        told = {**(variables or {}), KEEP_GOING: "1" * keep_going, OWN_PAPER: ""}
+        if paper.source:
+            told[OWN_PAPER] = str(scratch / "paper")
+            Path(told[OWN_PAPER]).write_bytes(pickle.dumps(paper))
+        notebook = _run_cells(
+            paper,
+            _prepared(paper, _placed(paper, values, scratch)),
+            kernel_manager_class=_kernel_manager(scratch, told, folder),
+            progress_bar={"desc": paper.name, "leave": False, "position": line}
+            if progress
+            else False,
+            allow_errors=keep_going,
+        )
+        written = files.read_tree(scratch / "output")
+
+    if not re.search(rb",(fails|untested),", written.get("ledger.csv", b"")) or not keep_going:
+        _check_no_error(paper, notebook)
+    if "results.json" not in written:
+        if paper.source:
             raise RunError(
-                f"{paper.name} stopped: its kernel died, perhaps for lack of memory"
-            ) from None
-        except RuntimeError as fault:  # how jupyter_client tells of a kernel that never answers
-            raise RunError(f"{paper.name} stopped: its kernel did not start ({fault})") from None
-        written = files.read_tree(output)
-        if "results.json" not in written:  # papermill takes Ctrl-C for a normal end
-            raise KeyboardInterrupt
+                f"{paper.name} ended without calling paper.finish(), which writes its files"
+            )
+        raise KeyboardInterrupt  # papermill takes Ctrl-C for a normal end
     _record(paper, notebook, written, recorded or values)
     return written | {f"{paper.name}.ipynb": legible(nbformat.writes(notebook)).encode()}

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from gqlib.catalog.spec import PaperSpec
 from gqlib.inputs import targets
-from gqlib.inputs.names import clean_name
 from gqlib.inputs.targets import Target
 from gqlib.numerics.accuracy import AccuracyError, AccuracyWarning
 from gqlib.runs import parameters, progress, results
@@ -39,7 +38,7 @@ def _miss(
     values = parameters.clean(paper, given)
     models = parameters.models(paper, values)
     for met, target in enumerate(wanted):
-        found = results.one(paper, models, target.key, values["within"])
+        found = results.one(paper, models, target.key, values.get("within"))
         if found is None:
             return _Miss(len(wanted) - met, math.inf, -value, f"there is no {target.key}")
         if not target.is_met(found):
@@ -50,14 +49,21 @@ def _miss(
 
 def least(paper: PaperSpec, name: str, texts: Sequence[str], given: Mapping[str, Any]) -> int:
     """Every value is tried in turn, since a result need not move one way as the value grows."""
-    name = clean_name(name)
+    results.check_solvable(paper)
     candidates, wanted = _candidates(paper, name), [targets.read(text) for text in texts]
     if not wanted:
         raise ValueError(f"the least {name} needs a target, such as 'waiting_time.p99 <= 180'")
     others = {key: value for key, value in given.items() if key != name}
-    within = parameters.clean(paper, others)["within"]
+    values = parameters.clean(paper, others)
     for target in wanted:
-        results.check_key("a target's key", paper, target.key, within)
+        results.check_key("a target's key", paper, target.key, values.get("within"))
+    rates = [p.name for p in parameters.parameters(paper).values() if p.replaces == "load"]
+    if name == "servers" and rates and values["load"] is not None and "load" not in others:
+        warnings.warn(
+            f"the load stays at its default of {values['load']:g}, so the traffic grows with the "
+            f"servers; to keep the traffic fixed, set {rates[0]}",
+            stacklevel=3,
+        )
 
     misses, unsolved = [], []
     for value in progress.when_long(candidates, len(candidates), name):

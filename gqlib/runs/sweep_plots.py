@@ -39,8 +39,8 @@ class SweepPlots:
     def __init__(
         self, paper: PaperSpec, grid: list[Values], swept: Sequence[str], keys: Sequence[str]
     ) -> None:
-        within = next((row["within"] for row in grid if row["within"] is not None), None)
-        for key in keys:
+        within = next((row["within"] for row in grid if row.get("within") is not None), None)
+        for key in keys if paper.results else ():  # a notebook's own are known only afterwards
             results.check_key("--plot", paper, key, within)
         varying = [name for name in swept if len({_text(row[name]) for row in grid}) > 1]
         self.paper, self.grid, self.swept = paper, grid, varying
@@ -69,6 +69,8 @@ class SweepPlots:
 
         from gqlib.exhibits.figures import MARKERS, Plot
 
+        if not any(key in (row or {}) for row in found):
+            raise ValueError(f"--plot cannot draw {key}, since no row has that result")
         x, labels = self._positions()
         y = [float((row or {}).get(key, math.nan)) for row in found]
         parameter = parameters.parameters(self.paper)[self.across]

@@ -27,9 +27,10 @@ def _style_text(values: Values) -> bytes:
     return Path(style).read_bytes() if styles.is_file(style) else b""
 
 
-def _checksums(values: Values) -> bytes:
-    """Part of a row's name, so that a changed data file makes it a new row."""
-    return "".join(file.sha256 for file in measured.data_files_in(values).values()).encode()
+def _checksums(paper: PaperSpec, values: Values) -> bytes:
+    """Part of a row's name, so that a change to a data file or to a user's code makes it a new row."""
+    data = "".join(file.sha256 for file in measured.data_files_in(values).values())
+    return (data + (paper.source.fingerprint if paper.source else "")).encode()
 
 
 def _without_unset_recent(paper: PaperSpec, values: Values) -> Values:
@@ -43,7 +44,7 @@ def run_name(paper: PaperSpec, values: Values) -> str:
     unused = [p.name for p in paper.added if values[p.name] == p.default]
     values = _without_unset_recent(paper, values)
     naming = {key: value for key, value in values.items() if key not in ("output_dir", *unused)}
-    settings = json.dumps(strict(naming)).encode() + _style_text(values) + _checksums(values)
+    settings = json.dumps(strict(naming)).encode() + _style_text(values) + _checksums(paper, values)
     return f"{paper.name}-" + hashlib.sha256(settings).hexdigest()[:10]
 
 
@@ -68,7 +69,7 @@ class Sweep:
         if self.solve:  # among 100,000 rows, two short names could be the same
             naming = _without_unset_recent(self.paper, values)
             settings = json.dumps([self.paper.name, naming], default=str).encode()
-            return hashlib.sha256(settings + _checksums(values)).hexdigest()[:32]
+            return hashlib.sha256(settings + _checksums(self.paper, values)).hexdigest()[:32]
         return run_name(self.paper, values)
 
     def _run_earlier(self) -> Iterator[Outcome]:

@@ -120,13 +120,18 @@ def test_a_claim_is_a_function_an_expression_and_latex():
     assert "f_p(u)" in gqlib.claim("pearce", "eq-2.7").latex
 
 
+def test_the_sides_of_a_restated_claim_do_not_pass_for_its_display():
+    with pytest.warns(UserWarning, match="the formula that tests it"):
+        _ = gqlib.claim("browne", "eq-4.9").right
+
+
 @pytest.mark.parametrize(
     ("ask", "message"),
     [
         (lambda: gqlib.figure("colman", "fig-3"), "did you mean coleman"),
         (lambda: gqlib.figure("coleman", "fig3"), "did you mean fig-3"),
         (lambda: gqlib.figure("coleman", "fig-3", lod=1), "did you mean load"),
-        (lambda: gqlib.table("coleman", "fig-3"), "no table 'fig-3'; it has changeover"),
+        (lambda: gqlib.table("coleman", "fig-3"), "fig-3 is a figure of coleman"),
         (lambda: gqlib.claim("eschenfeldt", "(1.7)"), "did you mean eq-1.7"),
         (lambda: gqlib.figure("coleman", "fig-3", ax=Figure()), "ax must be matplotlib's Axes"),
         (lambda: gqlib.figure("browne", "poisson-limit", ax=Figure().gca()), "hold 3 Axes"),

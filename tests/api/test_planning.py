@@ -45,7 +45,8 @@ def test_a_capacity_that_the_user_set_must_hold_the_servers():
 
 
 def test_an_arrival_rate_replaces_the_load():
-    by_rate = gqlib.solve("coleman", arrival_rate=2.1, service_rate=0.5, load=0.1)
+    with pytest.warns(UserWarning, match="load is not used"):
+        by_rate = gqlib.solve("coleman", arrival_rate=2.1, service_rate=0.5, load=0.1)
     by_load = gqlib.solve("coleman", load=0.6, service_rate=0.5)
     assert by_rate.to_dict() == pytest.approx(by_load.to_dict(), rel=1e-10)
 
@@ -140,6 +141,11 @@ def test_if_nothing_will_do_it_names_the_nearest():
         gqlib.least("coleman", "servers", "load < 0.5", arrival_rate=900)
     with pytest.raises(ValueError, match="at servers = 1000, the queue is unstable"):
         gqlib.least("coleman", "servers", "load < 0.5", arrival_rate=2000)
+
+
+def test_a_search_for_servers_at_the_default_load_warns():
+    with pytest.warns(UserWarning, match="to keep the traffic fixed, set arrival_rate"):
+        gqlib.least("coleman", "servers", "prob_delay < 0.8")
 
 
 def test_a_stable_size_that_cannot_be_solved_is_no_silent_miss():

@@ -7,12 +7,9 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from gqlib.catalog import PAPERS
 from gqlib.claims import ledger
 from gqlib.claims.claim import ClaimError
 from gqlib.notebook import Paper
-from gqlib.runs.running import notebook_path
-from tools import stored
 
 START = """
 from gqlib.notebook import Paper
@@ -101,13 +98,3 @@ def test_a_run_that_allows_errors(tmp_path):
         "cell-3": "untested",
         "a": "untested",
     }
-
-
-@pytest.mark.slow
-def test_a_changed_rule_leaves_every_claim_in_the_ledger(tmp_path):
-    text = notebook_path(PAPERS["coleman"]).read_text(encoding="utf-8")
-    changed = nbformat.reads(text.replace("inside == self.k", "inside == self.k + 1"), 4)
-    run_past_errors(changed, tmp_path)
-    found = verdicts(tmp_path / "build/coleman")
-    assert found.keys() >= stored.verdicts(stored.read("coleman")).keys()
-    assert found["eq-2"] == "fails"

@@ -12,7 +12,9 @@ import joblib
 import pytest
 
 import gqlib
+from gqlib.runs import papers
 from tests.cli.helpers import ROOT, command, hanging_processes, rows
+from tests.own.helpers import write_paper_with_helpers
 
 pytestmark = pytest.mark.slow
 
@@ -110,3 +112,20 @@ def test_a_scheduler_that_stops_gets_one_line(cluster, tmp_path):
         f"Error: the Dask scheduler at {line.split()[-1]} stopped; start the sweep again to go on"
     ]
     assert [row["status"] for row in rows()] == ["ok", "pending"]
+
+
+def test_a_users_files_travel_with_the_job(cluster, tmp_path, monkeypatch):
+    write_paper_with_helpers(Path("mine"))
+    find = papers.find
+
+    def find_and_hide(name):  # so that no worker can read them from the disk
+        paper = find(name)
+        Path("mine").rename("hidden")
+        return paper
+
+    monkeypatch.setattr(papers, "find", find_and_hide)
+    for how in ("", "--solve"):
+        line = f"sweep mine/own.ipynb --vary size 1;2 {how} -o out{how}"
+        assert command(f"{line} --scheduler {cluster.scheduler_address}").exit_code == 0
+        assert [row["scaled"] for row in rows(f"out{how}/sweep.csv")] == ["6.0", "12.0"]
+        Path("hidden").rename("mine")

@@ -213,6 +213,11 @@ def test_times_under_another_heading_are_labels_unless_that_is_a_slip(saved):
         from_grid(saved("withn,load\n0:20,0.5\n0:30,0.9\n"))
 
 
+def test_a_blank_cell_is_told(saved):
+    with pytest.warns(UserWarning, match="servers is blank in 1 of 2 rows, the first at line 3"):
+        assert from_grid(saved("load,servers\n0.5,2\n0.6,\n")) == [(0.5, 2), (0.6, 7)]
+
+
 def test_one_column_with_decimal_commas(saved):
     assert from_grid(saved("load\n0,5\n0,9\n")) == [(0.5, 7), (0.9, 7)]
 
