@@ -12,7 +12,7 @@ import numpy as np
 from scipy import stats
 
 import gqlib
-from benchmarks import commands, peers
+from benchmarks import commands, logs, peers
 from gqlib.exhibits.tables import markdown_text
 from gqlib.models.base import Model
 from gqlib.runs import results
@@ -180,6 +180,7 @@ def main() -> int:
     long_averages()
     importing()
     show("Commands", ["job", "seconds", "against", "ratio"], commands.rows())
+    print(f"\n## Reading a log\n\n{logs.table()}")
     if not agree:
         print("A tool's mean wait is far from the exact one.", file=sys.stderr)
     return not agree

@@ -16,7 +16,9 @@ import click
 from gqlib import catalog
 from gqlib.catalog.spec import PaperSpec
 from gqlib.exhibits import styles
+from gqlib.inputs import observations
 from gqlib.inputs.names import clean_name, without_repeats
+from gqlib.inputs.numbers import to_number
 from gqlib.inputs.text import as_path, legible
 from gqlib.numerics import validation
 from gqlib.runs import (
@@ -127,6 +129,20 @@ def new(name: str, original: str | None, output_dir: str | None) -> None:
 
 
 @main.command()
+@click.argument("log", metavar="LOG[:COLUMN]")
+@click.option("--order", metavar="N", help="The number of weights [from the data].")
+def fit(log: str, order: str | None) -> None:
+    """Print a parameter file for the moving-average queue, fitted to a log's times of arrival."""
+    from gqlib.models.moving_average import fit_report, fitting
+
+    with _plain_errors():
+        reading = observations.from_file("arrivals", log)
+        found = fitting.fit(reading.values, to_number("order", order))
+    _say(f"# Fitted to {log}" + "".join(f"; {note}" for note in reading.notes) + ".")
+    click.echo(fit_report.parameter_file(found), nl=False)
+
+
+@main.command()
 @_paper
 def params(name: str) -> None:
     """Show a paper's parameters, with their defaults, meaning and range."""
@@ -190,12 +206,14 @@ def run(
             raise ValueError(f"the run would overwrite {name}; choose another folder with -o")
         results.solve(paper, values)  # too large a model is refused now
         click.echo(f"{reports.understood(paper, values)}\nRunning {paper.name} ...", err=True)
-        _warn(styles.problems(values["figure_style"]))
+        for problem in styles.problems(values["figure_style"]):
+            warnings.warn(problem, stacklevel=1)
         written = running.execute(
             paper, values, progress=sys.stderr.isatty(), keep_going=keep_going
         )
         files.publish(written, folder)
-    _warn(drawing.collisions(written[f"{paper.name}.ipynb"]))
+        for message in drawing.warnings_in(written[f"{paper.name}.ipynb"]):
+            warnings.warn(message, stacklevel=1)  # so that one which was shown already is not again
     document, rows = json.loads(written["results.json"]), ledger.read(folder)
     numbers = [[key, f"{float(value):.10g}"] for key, value in document["results"].items()]
     click.echo(reports.columns(numbers))

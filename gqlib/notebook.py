@@ -48,6 +48,12 @@ __all__ = [
 ]
 
 
+class _Models(dict[str, Any]):
+    def __missing__(self, name: str) -> Any:
+        known = f"its models are {', '.join(self)}" if self else "it has no spec with models"
+        raise KeyError(f"this paper has no model {name}: {known}")
+
+
 def _as_result(key: str, value: Any) -> float:
     try:
         return float(value)
@@ -82,7 +88,7 @@ class Paper(Claims):
         self.name, self.parameters = spec.name, SimpleNamespace(**values)
         self._within = values.get("within")
         self.folder = as_path(values["output_dir"]).absolute()
-        self.models = parameters.models(spec, values)
+        self.models = _Models(parameters.models(spec, values))
         self.files: dict[str, bytes] = self._request.files if self._request else {}
         if self._request is None:
             files.check_folder(self.folder)

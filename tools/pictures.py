@@ -8,7 +8,7 @@ from pathlib import Path
 from PIL import Image
 
 DOCS = Path(__file__).parents[1] / "docs"
-PAGES = ["api.md"]
+PAGES = ["api.md", "logs.md"]
 
 
 def redraw() -> None:

@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[1]
 SOURCE, SITE = ROOT / "build/site-source", ROOT / "build/site"
 MANUAL = [
     "rerunning",
+    "logs",
     "figures",
     "api",
     "methods",

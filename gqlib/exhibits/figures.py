@@ -118,6 +118,10 @@ class Plot:
         self, x: ArrayLike, estimates: Sequence[Estimate], label: str, look: int = INK
     ) -> None:
         """Simulated values with their 95% intervals; those from too short a run are left out."""
+        if not all(hasattr(estimate, "reliable") for estimate in estimates):
+            raise ValueError(
+                'points takes estimates; for plain numbers, use curve(..., marker="o")'
+            )
         kept = [
             (at, e.mean, e.low, e.high)
             for at, e in zip(np.ravel(x), estimates, strict=True)

@@ -2,6 +2,7 @@
 
 import ast
 import difflib
+import math
 import re
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -104,6 +105,23 @@ def _mixture(name: str, text: str, arguments: str) -> Mixture:
     return Mixture(components, weights)
 
 
+def _from_moments(name: str, family: str, given: dict[str, float]) -> dict[str, float]:
+    """scipy's arguments, for a law that is given by its mean and its standard deviation."""
+    mean, sd = given.get("mean", math.nan), given.get("sd", given.get("std", math.nan))
+    if family == "expon" and len(given) == 1 and mean > 0:
+        return {"scale": mean}
+    if family == "gamma" and len(given) == 2 and mean > 0 and sd > 0:
+        return {"a": (mean / sd) ** 2, "scale": sd**2 / mean}
+    if family == "lognorm" and len(given) == 2 and mean > 0 and sd > 0:
+        spread = math.log1p((sd / mean) ** 2)
+        return {"s": math.sqrt(spread), "scale": mean * math.exp(-spread / 2)}
+    raise ValueError(
+        f"{name} can be given by its mean only as expon(mean=...), gamma(mean=..., sd=...) or "
+        f"lognorm(mean=..., sd=...), with numbers above 0; {family} itself takes "
+        f"{_signature(families()[family])}"
+    )
+
+
 @lru_cache(maxsize=16)  # the same object, so that the rows of a sweep check it only once
 def to_distribution(name: str, text: str) -> Any:
     """The frozen distribution, or the mixture, that text such as "gamma(a=2, scale=0.5)" names."""
@@ -126,9 +144,12 @@ def to_distribution(name: str, text: str) -> Any:
         if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)):
             raise SyntaxError
         keywords = {str(keyword.arg): _literal(keyword.value) for keyword in call.keywords}
-        return family(*map(_literal, call.args), **keywords)
+        positional = [_literal(argument) for argument in call.args]
+        if not keywords.keys() & {"mean", "sd", "std"}:
+            return family(*positional, **keywords)
     except (SyntaxError, TypeError, ValueError, ArithmeticError, RecursionError, MemoryError):
         raise ValueError(
             f"{name} must give {family.name} plain numbers for {_signature(family)}, "
             f"got {shown(text)}"
         ) from None
+    return family(**_from_moments(name, word, {} if positional else keywords))

@@ -1,123 +1,147 @@
-"""A file of observations: a table of one column."""
+"""Observations from a file: lengths of time, or the gaps between times of arrival."""
 
-import io
-import itertools
 import os
-import re
 import warnings
 from functools import lru_cache
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gqlib.inputs import distributions, numbers, tables, text
+from gqlib.inputs import cells, columns, distributions, selections, text, timestamps, workbooks
+from gqlib.inputs.columns import Column
+from gqlib.inputs.layouts import MISSING
+from gqlib.inputs.selections import Selection
 from gqlib.numerics.arrays import Array
-from gqlib.numerics.validation import shown
 
-LARGEST = 50_000_000  # bytes
-_MOST_HEADINGS = 10
-_LIKE_A_NUMBER = re.compile(r"[\s,;\"'=$€£<>~(+−-]*\.?\d")
-_MISSING = re.compile(r"#.*|n/?a|nan|null|none|inf(inity)?|\W*", re.IGNORECASE)
-_HOLDS_A_NUMBER = re.compile(r"(?<![\w:])\d+([.,]\d+)?(?![\w:])")
-_AFTER_LABELS = re.compile(r'(""|Unnamed: 0)?(?P<separator>[,;\t])(?P<heading>[^,;\t]+)')
-_UNNAMED_SERIES = ",0"  # as pandas heads it
-
-Cell = tuple[int, str]  # its line, and its text
+LARGEST = 250_000_000  # bytes
+_FEW = 8  # so few durations can rise by chance
+# Only gaps can come from timestamps. For a fit, rising numbers are times of arrival too.
+Wanted = Literal["lengths", "gaps", "arrivals"]
+_WANTED_FOR: dict[str, Wanted] = {"innovation": "gaps", "arrivals": "arrivals"}
 
 
-def is_named(value: str) -> bool:
-    """Whether text names a file, even a missing one."""
-    has_ending = re.search(r"\.(csv|tsv|txt|dat|xlsx?)$", value, re.IGNORECASE)
-    return bool(has_ending) or os.path.isfile(text.as_path(value))
+class Reading(NamedTuple):
+    """`notes` tell how the file was read. `doubts` are what its user must not overlook."""
+
+    values: Array
+    notes: list[str]
+    doubts: list[str]
 
 
 def names_a_file(value: str) -> bool:
-    """The same for text that may name a distribution, which wins."""
-    return value.lower() not in distributions.families() and is_named(value)
+    """Whether text names a file, even a missing one. The name of a distribution wins."""
+    return value.lower() not in distributions.families() and bool(selections.split(value))
+
+
+def selected(value: str | os.PathLike[str]) -> Selection:
+    return selections.split(os.fspath(value)) or Selection(os.fspath(value))
 
 
 def contents(name: str, file: str) -> bytes:
     try:
-        return text.read_bytes(text.as_path(file), LARGEST)
+        return text.read_bytes(text.as_path(file), LARGEST, may_be_a_workbook=True)
     except ValueError as problem:
         raise ValueError(f"{name}: {problem}") from None
 
 
-def _find_heading(content: str) -> Cell:
-    """The last line of words above the values. With none, it is empty and at line 0."""
-    lines = enumerate(io.StringIO(content), start=1)
-    filled = ((number, line) for number, line in lines if not tables.is_skipped(line))
-    heading = 0, ""
-    for number, line in itertools.islice(filled, _MOST_HEADINGS + 1):
-        line = line.rstrip(f" \n{tables.SEPARATORS}").lstrip(" ")
-        if _LIKE_A_NUMBER.match(line) or _MISSING.fullmatch(line):
-            if _HOLDS_A_NUMBER.search(heading[1].replace("Unnamed: 0", "")):
-                message = f"{shown(heading[1])} is taken as a heading, not an observation"
-                warnings.warn(message, stacklevel=2)
-            return (number, line) if line == _UNNAMED_SERIES else heading
-        heading = number, line
-    only_words = next(filled, None) is None
-    return heading if only_words else (0, "")
+def _between(times: Array, note: str, *, in_seconds: bool = True) -> Reading:
+    found = timestamps.gaps(times, in_seconds=in_seconds)
+    return Reading(found.values, [f"the gaps between {len(times):,} {note}"], found.doubts)
 
 
-def _cells(content: str) -> list[Cell]:
-    """The values, without headings, row labels or a total."""
-    line, heading = _find_heading(content)
-    if labelled := _AFTER_LABELS.fullmatch(heading):
-        separator, header = labelled["separator"], ["", labelled["heading"]]
+def _from_clock(column: Column) -> Reading | None:
+    """Cells such as 9:01:10 are clock times if they have days beside them, or run in order."""
+    import pandas as pd
+
+    try:
+        clock = timestamps.read(column.cells, column.refusal)
+    except ValueError:
+        if column.cells[0][-1].isalpha():
+            raise
+        return None  # over 24 hours, or so
+    is_certain = column.cells[0][-1].isalpha()  # with AM or PM
+    if column.days is None:
+        times, in_order = timestamps.over_days(clock), timestamps.direction(clock) != 0
     else:
-        separator, header = tables.ONE_COLUMN, [heading]
-    table = tables.read(content, separator, header, line + 1)
-    if table.total:
-        message = f"line {table.total.line} of the observations is a total, and is left out"
-        warnings.warn(message, stacklevel=2)
+        days, dates = pd.factorize(column.days)
+        for undated in (day for day, date in enumerate(dates) if MISSING.fullmatch(date.strip())):
+            raise column.refusal(int(np.argmax(days == undated)), reason="its date is missing")
+        way = timestamps.direction(clock[np.argsort(days, kind="stable")])
+        times = (clock + timestamps.DAY * days * (way or 1))[:: way or 1]
+        in_order = way != 0 or np.median(clock) > 3 * 3600
+    if not (is_certain or in_order):
+        return None
 
-    padding = f' "{tables.SEPARATORS}'
-    cells = [(row.line, separator.join(row.cells).rstrip(padding)) for row in table.rows]
-    has_columns = not labelled and re.search(r"\w,\w", re.sub(r'"[^"]*"', "q", heading))
-    if has_columns and any("," in cell for _, cell in cells):
-        raise ValueError(f"its heading {shown(heading)} names several columns; keep only one")
-    return cells
-
-
-def _decimal_mark(cells: list[Cell]) -> str:
-    """The file's decimal mark, from a value that can be read in only one way."""
-    for _, cell in cells:
-        if mark := numbers.decimal_mark(cell):
-            return mark
-    for line, cell in cells:
-        if "," in cell:
-            raise ValueError(
-                f"line {line}: the comma in {cell!r} could be decimal or could separate "
-                "thousands; write the values with a decimal point and no thousands separator"
-            )
-    return "."
-
-
-def _value(line: int, cell: str, mark: str) -> float:
-    plain = numbers.with_point(cell, mark)
-    value = numbers.number(plain) if plain and "%" not in plain else None
-    if value is None or not 0 <= value < np.inf:
-        raise ValueError(
-            f"line {line}: each line must hold one number in [0, inf), with the same decimal mark "
-            f"and no unit, got {shown(cell)}"
+    found = _between(times, "clock times, in seconds")
+    if len(clock) < _FEW and not is_certain:
+        found.doubts.append(
+            f"{column.cells[0]} and the rest are read as clock times, since they are in order; "
+            "if they are gaps, write them in seconds"
         )
-    return float(value)
+    return found
+
+
+def _lengths(column: Column, wanted: Wanted) -> Reading:
+    found = cells.read(column.cells, column.separator, column.refusal)
+    notes = [f"durations written as {found.form}, in seconds"] if found.form else []
+    if wanted == "arrivals" and not found.form and timestamps.direction(found.values):
+        is_epoch = 1e9 < found.values.min() < 4e9  # seconds since 1970
+        between = _between(found.values, "times of arrival", in_seconds=is_epoch)
+        return between._replace(doubts=found.doubts + between.doubts)
+
+    doubts = list(found.doubts)
+    if wanted != "lengths" and ":" in found.form and np.median(found.values) > 3600:
+        doubts.append(
+            f"{column.cells[0]} and the rest are read as gaps, since they are in no order; "
+            "if they are clock times, sort the rows or add their dates"
+        )
+    elif wanted == "arrivals":
+        doubts.append("the values are read as gaps, since they do not rise as times of arrival do")
+    if column.lines[0] == 1 and column.cells[0] == "0" and len(column.cells) > 1:
+        doubts.append(
+            "the 0 on line 1 is read as an observation, but may be the heading that pandas gives a "
+            "Series; delete it if so, or else put a heading above it"
+        )
+    return Reading(found.values, notes, doubts)
+
+
+def _values(column: Column, wanted: Wanted) -> Reading:
+    first = column.cells[0]
+    if timestamps.has_date(first):
+        if wanted == "lengths":
+            raise column.refusal(0, "a length of time, and not a date")
+        return _between(timestamps.read(column.cells, column.refusal), "timestamps, in seconds")
+    if wanted != "lengths" and timestamps.looks_like_one(first) and (found := _from_clock(column)):
+        return found
+    return _lengths(column, wanted)
 
 
 @lru_cache(maxsize=2)  # every row of a sweep asks again
-def _parse(data: bytes) -> Array:
-    cells = _cells(text.decode(data))
-    if not cells:
-        raise ValueError("it holds no numbers")
-    mark = _decimal_mark(cells)
-    values = np.array([_value(line, cell, mark) for line, cell in cells])
-    values.flags.writeable = False
-    return values
+def _read(selection: Selection, data: bytes, wanted: Wanted) -> Reading:
+    if workbooks.is_one(data):
+        content, doubts = workbooks.as_csv(data)
+    else:
+        content, doubts = text.decode(data), []
+    column = columns.read(content, selection)
+    found = _values(column, wanted)
+    if zeros := np.count_nonzero(found.values == 0):
+        found.notes.append(f"{zeros:,} zero{'s are' if zeros > 1 else ' is'} kept")
+    found.values.flags.writeable = False
+    return found._replace(doubts=[*doubts, *column.doubts, *found.doubts])
 
 
-def parse(name: str, file: str, data: bytes) -> Array:
-    """The observations of the parameter `name`, in their order, from the contents of `file`."""
+def read(name: str, selection: Selection, data: bytes) -> Reading:
+    """The observations of the parameter `name`, in their order, from the contents of a file."""
+    label = f"{name}: {text.legible(selection.file)}"
     try:
-        return _parse(data)
+        found = _read(selection, data, _WANTED_FOR.get(name, "lengths"))
     except ValueError as problem:
-        raise ValueError(f"{name}: {file}, {problem}") from None
+        raise ValueError(f"{label}, {problem}") from None
+    for doubt in found.doubts:
+        warnings.warn(f"{label}, {doubt}", stacklevel=2)
+    return found
+
+
+def from_file(name: str, value: str | os.PathLike[str]) -> Reading:
+    selection = selected(value)
+    return read(name, selection, contents(name, selection.file))

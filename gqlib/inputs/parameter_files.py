@@ -1,16 +1,17 @@
 """Parameter files in YAML or JSON, as editors save them."""
 
 import json
+import os
 import re
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from gqlib.inputs import numbers
+from gqlib.inputs import numbers, selections
+from gqlib.inputs.distributions import families
 from gqlib.inputs.lists import check_commas
 from gqlib.inputs.names import without_repeats
-from gqlib.inputs.observations import names_a_file
 from gqlib.inputs.text import as_path
 
 LARGEST = 5_000_000  # bytes
@@ -78,14 +79,23 @@ def parse(text: str) -> dict[str, Any]:
     return given
 
 
+def _exists(value: str) -> bool:
+    selection = selections.split(value)
+    return bool(selection and os.path.exists(as_path(selection.file)))
+
+
 def beside(path: Path, given: dict[str, Any]) -> dict[str, Any]:
     """Look beside the file at `path` for the data files that are not in the working folder."""
 
     def placed(value: Any) -> Any:
-        if isinstance(value, str) and value[-1:].isalpha() and names_a_file(value):
-            here = as_path(value)
-            if not here.exists() and (path.parent / here).is_file():
-                return str(path.parent / here)
+        if (
+            isinstance(value, str)
+            and re.search(r"[^\W\d]($|:)", value)
+            and value.lower() not in families()
+        ):
+            there = str(path.parent / as_path(value))
+            if not _exists(value) and _exists(there):
+                return there
         return value
 
     return {name: placed(value) for name, value in given.items()}

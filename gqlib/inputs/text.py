@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import re
 import unicodedata
 from pathlib import Path
 
@@ -28,15 +27,17 @@ def legible(text: str) -> str:
     return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
-def read_bytes(path: Path, largest: int) -> bytes:
+def read_bytes(path: Path, largest: int, *, may_be_a_workbook: bool = False) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(largest + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            data = b"" if size > largest else file.read(largest + 1)
     except OSError as problem:
         raise ValueError(f"cannot read {path}: {problem.strerror}") from None
-    if len(data) > largest:
+    if max(size, len(data)) > largest:
         raise ValueError(f"{path} is too large: the limit is {largest:,} bytes")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    is_zipped = data.startswith(b"PK\x03\x04") and not may_be_a_workbook
+    if is_zipped or data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{path} is a workbook, not text; save it as CSV")
     return data
 
@@ -49,8 +50,12 @@ def decode(data: bytes) -> str:
     """
     unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), unmarked)
-    text = re.sub("[\ufeff\u200b\x1a]", "", data.decode(encoding, errors="replace"))
-    return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text.replace("\xa0", " ")))
+    text = data.decode(encoding, errors="replace")
+    for invisible in "\ufeff\u200b\x1a":
+        text = text.replace(invisible, "")
+    while "\r" in text and "\r\n" in text:  # a file that was converted twice has two returns
+        text = text.replace("\r\n", "\n")
+    return unicodedata.normalize("NFC", text.replace("\r", "\n").replace("\xa0", " "))
 
 
 def read_text(path: Path, largest: int) -> str:

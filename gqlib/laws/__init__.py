@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from gqlib.inputs import observations
+from gqlib.inputs import observations, selections
 from gqlib.laws import calling
 from gqlib.laws.base import Law, MassError
 from gqlib.laws.calling import Source, arguments
-from gqlib.laws.describing import described
+from gqlib.laws.describing import described, invalid_argument
 from gqlib.laws.discrete import discrete_law
 from gqlib.laws.from_scipy import ScipyLaw
 from gqlib.laws.mixtures import mixed
@@ -45,7 +45,9 @@ def _support(name: str, source: Any) -> tuple[float, float]:
     except TypeError:  # such as a duration for its scale
         raise ValueError(f"{name} must have plain numbers for its arguments") from None
     if np.ndim(low) or np.isnan(low):
-        raise ValueError(f"{name} must be one distribution on [0, inf) with valid arguments")
+        raise ValueError(
+            f"{name} must be one distribution on [0, inf) with valid arguments{invalid_argument(source)}"
+        )
     # 0.3 − 3 × 0.1 is not quite 0. A median can be slow, so ask only where it may help.
     if low < 0 and (np.isinf(low) or not -low < 1e-14 * source.median()):
         raise ValueError(
@@ -81,9 +83,8 @@ def _law(name: str, value: Any) -> Law:
     is_newer = hasattr(value, "iccdf") and not isinstance(value, type)
     if is_newer or isinstance(getattr(value, "dist", None), _FAMILIES):
         return _from_scipy(name, value)
-    if isinstance(value, os.PathLike) or (isinstance(value, str) and observations.is_named(value)):
-        file = os.fspath(value)
-        value = observations.parse(name, file, observations.contents(name, file))
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and selections.split(value)):
+        value = observations.from_file(name, value).values
     return observed_law(name, value)
 
 

@@ -1,6 +1,7 @@
 """A user's law in a line, such that two different ones do not look alike."""
 
 import os
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,10 @@ from gqlib.laws.unchecked import UncheckedLaw
 from gqlib.numerics.durations import in_seconds
 
 _MOST_LISTED = 8
+_HINTS = {
+    "triang": "; from low to high with a mode, c = (mode - low)/(high - low), loc = low and "
+    "scale = high - low"
+}
 
 
 def _number(value: Any) -> str:
@@ -64,3 +69,26 @@ def described(value: Any, law: Law) -> str:
     if hasattr(value, "__len__"):
         return f"<{len(value):,} observations {outline(law)}>"
     return f"<{type(getattr(value, 'dist', value)).__name__} {outline(law)}>"
+
+
+def invalid_argument(frozen: Any) -> str:
+    """Which argument scipy objects to, as the end of a sentence; empty if that cannot be told."""
+    family = getattr(frozen, "dist", None)
+    if family is None or any(map(np.ndim, (given := arguments(frozen)).values())):
+        return ""
+    ranges = {"loc": (-np.inf, np.inf, (False, False)), "scale": (0, np.inf, (False, False))}
+    whole = []
+    with suppress(AttributeError):  # scipy has no public way to the ranges, and a user's class none
+        for shape in family._shape_info():
+            ranges[shape.name] = (*getattr(shape, "endpoints", shape.domain), shape.inclusive)
+            whole += [shape.name] * shape.integrality
+
+    for name, value in given.items():
+        low, high, (has_low, has_high) = ranges.get(name, ranges["loc"])
+        is_inside = low < value < high or (has_low and value == low) or (has_high and value == high)
+        if not is_inside or (name in whole and value % 1):
+            span = f"{'[' if has_low else '('}{low:g}, {high:g}{']' if has_high else ')'}"
+            kind = "a whole number " * (name in whole)
+            hint = _HINTS.get(family.name, "")
+            return f", but in {call_of(frozen)}, {name} must be {kind}in {span}{hint}"
+    return f", but those of {call_of(frozen)} do not go together"

@@ -15,7 +15,7 @@ from gqlib.inputs import notebooks
 from gqlib.inputs.names import suggestion
 from gqlib.inputs.numbers import to_number
 from gqlib.numerics import validation
-from gqlib.runs import running
+from gqlib.runs import results, running
 
 Cell = dict[str, Any]
 _STORED_AS = {"Figure": "gqlib", "Table": "gqlib_table"}
@@ -118,6 +118,8 @@ def take(
     """A "Figure", "Table" or "Claim", as an object."""
     for problem in styles.problems(values["figure_style"]):
         warnings.warn(problem, stacklevel=3)
+    if kind != "Claim":
+        results.warn_of_caveat(paper)
     item = kind, str(id)
     served = _serve(paper, values, Request([item], live=True, axes=axes))
     if item not in served.objects:
@@ -145,6 +147,7 @@ def request(wanted: Collection[Item], formats: str | None, dpi: str | None) -> R
 
 def draw(paper: PaperSpec, values: Values, request: Request) -> dict[str, bytes]:
     """The requested files, by their names."""
+    results.warn_of_caveat(paper)
     if not (drawn := _serve(paper, values, request).files):
         raise _absent(paper, request.wanted)
     written: dict[str, bytes] = {}
@@ -158,11 +161,11 @@ def draw(paper: PaperSpec, values: Values, request: Request) -> dict[str, bytes]
     return written
 
 
-def collisions(executed: bytes) -> list[str]:
-    """What an executed notebook says of text that overlaps, or is cut off."""
+def warnings_in(executed: bytes) -> list[str]:
+    """What an executed notebook warns of, such as text that overlaps in a figure."""
     outputs = (
         output for cell in json.loads(executed)["cells"] for output in cell.get("outputs", [])
     )
     return re.findall(
-        r"Warning: (in figure .*)", "".join("".join(o.get("text", "")) for o in outputs)
+        r"(?:User|Accuracy)Warning: (.*)", "".join("".join(o.get("text", "")) for o in outputs)
     )

@@ -11,12 +11,15 @@ from typing import Any, NamedTuple
 
 from gqlib.catalog.spec import PaperSpec, Parameter, Values
 from gqlib.inputs import grid_files, lists
+from gqlib.inputs.durations import spelt_in_seconds
 from gqlib.inputs.grid_files import MOST_ROWS, Line
 from gqlib.inputs.names import clean_name, without_repeats
 from gqlib.inputs.parameter import SINGLE_NUMBERS, typed_number
 from gqlib.inputs.parameter_files import beside
 from gqlib.numerics.validation import shown
 from gqlib.runs import parameters
+
+_NO_RANGE = re.compile(r"(?<![\w:.])(\d+:\d\d|\d+:0\d:\d\d|\d+:\d\d:0\d|P[\w.]+)(?![\w:.])")
 
 
 class Grid(NamedTuple):
@@ -30,6 +33,8 @@ class Grid(NamedTuple):
 def values_of(parameter: Parameter, text: str) -> list[Any]:
     """What `--vary` was given: a list, in which a range may stand for several numbers."""
     name, read = parameter.name, partial(typed_number, parameter)
+    if parameter.kind == "time":  # 10:30:10 is a range, but 0:20 and 0:00:20 can only be durations
+        text = _NO_RANGE.sub(lambda match: spelt_in_seconds(name, match[0]), text)
     if parameter.kind in SINGLE_NUMBERS:
         values = []
         for item in lists.items(name, re.sub(r"\s*:\s*", ":", text)):

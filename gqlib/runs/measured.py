@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from gqlib.inputs import distributions, observations
+from gqlib.inputs import distributions, durations, observations
 from gqlib.inputs.lists import to_numbers
 from gqlib.inputs.numbers import to_number
+from gqlib.inputs.selections import Selection
 from gqlib.inputs.text import legible
 from gqlib.laws import Drawable, as_law
 from gqlib.laws.describing import described
@@ -35,18 +36,21 @@ class Observations(list[float]):
 class DataFile:
     """A file as it was when it was read. It travels whole, to workers that share no disk."""
 
-    path: str
+    selection: Selection
     contents: bytes = field(repr=False)
 
     def __str__(self) -> str:
-        return legible(self.path)
+        return legible("".join(self.selection))
 
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.contents).hexdigest()
 
+    def reading(self, name: str) -> observations.Reading:
+        return observations.read(name, self.selection, self.contents)
+
     def values(self, name: str) -> Array:
-        return observations.parse(name, str(self), self.contents)
+        return self.reading(name).values
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +74,12 @@ def _from_text(name: str, text: str) -> Any:
     if isinstance(constant := to_number(name, text) if " " not in text else text, Real):
         return constant
     if observations.names_a_file(text):
-        file = _shared(text, observations.contents(name, text))
+        selection = observations.selected(text)
+        file = _shared(selection, observations.contents(name, selection.file))
         file.values(name)  # only to refuse it
         return file
+    if (in_seconds := durations.spelt_in_seconds(name, text)) != text:
+        return _from_text(name, in_seconds)
     if re.match(r"[\[(]|[+−-]?\.?\d", text):
         items = to_numbers(name, text)
         return items[0] if len(items) == 1 and text[0] not in "[(" else items
@@ -89,7 +96,7 @@ def read(name: str, value: Any) -> Any:
         if isinstance(value, str | DataFile):
             return value
     if isinstance(value, list | tuple):
-        value = [to_number(name, item) for item in value]
+        value = [to_number(name, durations.spelt_in_seconds(name, item)) for item in value]
         if words := [item for item in value if isinstance(item, str)]:
             raise ValueError(f"{name} must list numbers in [0, inf), but holds {shown(words[0])}")
     if hasattr(value, "support"):

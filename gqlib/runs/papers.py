@@ -108,9 +108,9 @@ def _from_source(source: Source) -> OwnPaper:
     except ValueError as problem:
         raise ValueError(f"{source.path.name}: {problem}") from None
 
-    # A copy must not write over the results of its original.
+    # A copy must not write over the results of its original, so build/ goes by the file's name.
     called = _called(source.notebook) or name
-    if cell.get("output_dir", Default("", "")).value == f"build/{called}":
+    if re.fullmatch(r"build/[^/]+", str(cell.get("output_dir", Default("", "")).value)):
         del cell["output_dir"]
     spec = with_cell(replace(base, name=name), cell)
     defaults = beside(source.path, dict(spec.defaults))

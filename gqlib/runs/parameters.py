@@ -11,6 +11,7 @@ from gqlib.catalog.spec import PaperSpec, Parameter, Values, count
 from gqlib.exhibits import styles
 from gqlib.exhibits.styles import STYLES
 from gqlib.inputs import names, parameter_files
+from gqlib.inputs.durations import spelt_in_seconds
 from gqlib.inputs.lists import items
 from gqlib.inputs.parameter import typed_number
 from gqlib.inputs.text import as_path, check_decoded, read_text
@@ -101,7 +102,7 @@ def _read(parameter: Parameter, value: Any) -> Any:
     match parameter.kind:
         case "number" | "count" | "time":
             if parameter.kind == "time":
-                value = in_seconds(parameter.name, value)
+                value = in_seconds(parameter.name, spelt_in_seconds(parameter.name, value))
             value = typed_number(parameter, value)
             is_readable = isinstance(value, Real)
         case "numbers" | "counts":

@@ -42,7 +42,9 @@ def _distribution(name: str, value: Any) -> str:
     if isinstance(value, str):
         what = _spelt_out(distributions.to_distribution(name, value))
     elif isinstance(value, measured.DataFile):
-        what = f"{len(value.values(name)):,} observations in {value}"
+        reading = value.reading(name)
+        what = f"{len(reading.values):,} observations in {value}"
+        what += f" ({'; '.join(reading.notes)})" if reading.notes else ""
     else:
         what = f"{len(value):,} observations"
     return f"{what}, {outline(law)}"

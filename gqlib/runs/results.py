@@ -14,6 +14,7 @@ import numpy as np
 from gqlib.catalog.spec import PaperSpec, Values
 from gqlib.inputs.names import suggestion
 from gqlib.models import base
+from gqlib.numerics.accuracy import AccuracyError
 from gqlib.numerics.estimates import Estimate, quiet_estimate
 from gqlib.numerics.validation import shown
 from gqlib.runs import measured, parameters
@@ -29,15 +30,20 @@ _ENDINGS = {
     ".p99": "99th percentile",
     WITHIN: "share within the time",
 }
+_FAR = 5  # half-widths of an interval, which chance exceeds once in millions of runs
 _LIBRARIES = ("gated-queues", "numpy", "scipy", "sympy", "mpmath", "numba", "matplotlib")
 
 
 def _number(result: Any, ending: str, within: float | None) -> float:
     if ending in PERCENTILES:
-        return float(result.ppf(PERCENTILES[ending]))
-    if ending == WITHIN:
-        return float(result.cdf(within))
-    return float(getattr(result, ending.removeprefix("."))() if ending else result)
+        value = result.ppf(PERCENTILES[ending])
+    elif ending == WITHIN:
+        value = result.cdf(within)
+    else:
+        value = getattr(result, ending.removeprefix("."))() if ending else result
+    if math.isnan(value):
+        raise AccuracyError("the model gives NaN for a result; give None where there is none")
+    return float(value)
 
 
 def _endings(attribute: str, result: Any, within: float | None) -> list[str]:
@@ -104,10 +110,15 @@ def check_solvable(paper: PaperSpec) -> None:
     if not paper.results:
         raise ValueError(
             f"{paper.name} has no exact results of its own to solve; run it, or put {paper.name}.py "
-            "beside it, with a PaperSpec that has models and results"
+            "beside it, with a PaperSpec that has models and results (a script of that name from "
+            "jupytext is no spec)"
         )
+    warn_of_caveat(paper)
+
+
+def warn_of_caveat(paper: PaperSpec) -> None:
     if paper.caveat:
-        warnings.warn(paper.caveat, stacklevel=3)
+        warnings.warn(paper.caveat, stacklevel=4)
 
 
 def solve(paper: PaperSpec, given: Mapping[str, Any]) -> tuple[Values, dict[str, float]]:
@@ -165,6 +176,14 @@ def comparison(
             simulated = quiet_estimate(
                 np.less_equal(observed, within or 0) if ending == WITHIN else observed
             )
+            if simulated.reliable and abs(value - simulated.mean) > _FAR * (
+                simulated.high - simulated.mean
+            ):
+                warnings.warn(
+                    f"{key + ending} is {value:.6g} by the model, but {simulated.mean:.6g} in the "
+                    "simulation, which is too far off for chance",
+                    stacklevel=3,
+                )
             reliable = simulated if simulated.reliable else None
             rows.append([key + ending, value, reliable, _agreement(value, simulated)])
     return rows

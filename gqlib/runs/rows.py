@@ -47,4 +47,5 @@ def solve(paper: PaperSpec, name: str, values: Values, style: bytes) -> Outcome:
         if not paper.source:
             raise
         return Outcome(name, message=f"{type(fault).__name__}: {fault}")  # in a user's own model
-    return Outcome(name, results.strict(found), message="; ".join(str(w.message) for w in doubts))
+    messages = dict.fromkeys(str(doubt.message) for doubt in doubts)
+    return Outcome(name, results.strict(found), message="; ".join(messages))

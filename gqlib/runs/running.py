@@ -74,11 +74,12 @@ def _kernel_manager(scratch: Path, variables: Mapping[str, str], folder: Path | 
 
 def _for_kernel(name: str, file: measured.DataFile, folder: Path, is_elsewhere: bool) -> str:
     """The file's own name if it is still as it was read, or else that of a copy."""
+    path, choice = legible(file.selection.file), file.selection.choice
     with suppress(ValueError):
-        if observations.contents(name, str(file)) == file.contents:
-            return str(Path(str(file)).absolute()) if is_elsewhere else str(file)
+        if observations.contents(name, path) == file.contents:
+            return (str(Path(path).absolute()) if is_elsewhere else path) + choice
     (copy := folder / f"{name}.csv").write_bytes(file.contents)
-    return str(copy)
+    return f"{copy}{choice}"
 
 
 def _for_papermill(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -26,8 +26,8 @@ def _candidates(paper: PaperSpec, name: str) -> Sequence[int]:
     whole = {p.name: p.whole for p in (*paper.parameters, *paper.added) if p.whole}
     if name not in whole:
         raise ValueError(
-            f"the least value can be found only for a whole number of the queue's, and {name} is "
-            f"none; {paper.name} has {', '.join(whole) or 'no such parameter'}"
+            f"{name} cannot be searched, since it does not count something in the queue; "
+            f"{paper.name} has {', '.join(whole) or 'no parameter that does'}"
         )
     return whole[name]
 
@@ -69,9 +69,9 @@ def least(paper: PaperSpec, name: str, texts: Sequence[str], given: Mapping[str,
     for value in progress.when_long(candidates, len(candidates), name):
         try:
             miss = _miss(paper, others | {name: value}, value, wanted)
-        except ValueError as refusal:  # most often an unstable queue
+        except (ValueError, ArithmeticError) as refusal:  # most often an unstable queue
             miss = _Miss(math.inf, math.inf, -value, str(refusal))
-            if isinstance(refusal, AccuracyError):
+            if isinstance(refusal, AccuracyError | ArithmeticError):
                 unsolved.append(f"at {name} = {value}, {refusal}")
         if miss is None:
             if unsolved:

@@ -40,7 +40,7 @@ class SweepPlots:
         self, paper: PaperSpec, grid: list[Values], swept: Sequence[str], keys: Sequence[str]
     ) -> None:
         within = next((row["within"] for row in grid if row.get("within") is not None), None)
-        for key in keys if paper.results else ():  # a notebook's own are known only afterwards
+        for key in () if paper.source else keys:  # a notebook may add its own, as it runs
             results.check_key("--plot", paper, key, within)
         varying = [name for name in swept if len({_text(row[name]) for row in grid}) > 1]
         self.paper, self.grid, self.swept = paper, grid, varying

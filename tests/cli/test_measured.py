@@ -12,8 +12,9 @@ import pytest
 from scipy import stats
 
 from gqlib.catalog import PAPERS
+from gqlib.inputs import observations
 from gqlib.notebook import Paper
-from gqlib.runs import parameters
+from gqlib.runs import parameters, running
 from gqlib.runs.rows import run, solve
 from tests.cli.helpers import ROOT, command, rows
 
@@ -119,3 +120,20 @@ def test_a_notebook_that_lost_its_tag_is_an_error():
     assert Paper("coleman", {"In": ["", defaults, given], "load": 0.5}).parameters.load == 0.5
     with pytest.raises(ValueError, match=r'replaced the given load: tag .* "parameters"'):
         Paper("coleman", {"In": ["", given, defaults], "load": 0.9})
+
+
+def test_a_chosen_column_is_echoed_recorded_and_found_beside_a_parameter_file(gaps):
+    Path("study").mkdir()
+    Path("study/log.csv").write_text("talk,end\n0:00:02,ok\n0:00:00,ok\n0:00:09,lost\n")
+    Path("study/case.yaml").write_text("service: log.csv:1:end=ok")
+    printed = command("solve browne -f study/case.yaml").stdout
+    assert "hours:minutes:seconds, in seconds; 1 zero is kept), with mean 1," in printed
+    assert solved("browne -f study/case.yaml")["parameters"]["service"] == "study/log.csv:1:end=ok"
+
+
+def test_a_kernel_reads_the_chosen_column_of_a_file_that_travelled(gaps):
+    gaps.write_text("a,b\n1,5\n2,7\n")
+    file = parameters.resolve(PAPERS["browne"], {"service": "gaps.csv:b"})["service"]
+    gaps.unlink()
+    told = running._placed(PAPERS["browne"], {"service": file}, gaps.parent)["service"]
+    assert observations.from_file("service", told).values.tolist() == [5, 7]

@@ -3,10 +3,13 @@
 import pytest
 
 from gqlib.inputs import observations
+from gqlib.inputs.selections import Selection
 
 
 def read(text, encoding="utf-8"):
-    return observations.parse("service", "times.csv", text.encode(encoding)).tolist()
+    return observations.read(
+        "service", Selection("times.csv"), text.encode(encoding)
+    ).values.tolist()
 
 
 @pytest.mark.parametrize(
@@ -34,15 +37,14 @@ def test_forms_of_a_file(text, encoding):
     [
         ("1,250\n2,500\n", "line 1: the comma .* could be decimal"),
         ("id,seconds\n1,5\n2,7\n", "several columns"),
-        ("1,0.5\n2,0.7\n", "line 1: each line must hold one number"),
+        ("1,0.5\n2,0.7\n", "several columns"),
         ("0.5\n0,7\n", "line 2: .*same decimal mark"),
-        ("seconds\n#N/A\n2\n", "line 2"),
-        ("1\nNA\n2\n", "line 2"),
-        ('1\n""\n2\n', "line 2"),
+        ("seconds\n#DIV/0!\n2\n", "line 2"),
+        ("1\nabandoned\n2\n", "line 2"),
         ("1\n-2\n", "line 2"),
         ("5 min\n7 min\n", "line 1: .*no unit"),
-        ("0:01:30\n", "line 1"),
-        (",seconds\n0,0.5\n1,\n", "line 3"),
+        ("0:01:30\n90\n", "line 2"),
+        ("2026-03-02 09:00\n", "line 1: .*not a date"),
         ("seconds\n", "no numbers"),
     ],
 )
@@ -53,7 +55,15 @@ def test_refused_files(text, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("1\n2\nTotal,3\n", "line 3 .* total"), ("seconds\nabout 0.5\n1\n2\n", "taken as a heading")],
+    [
+        ("1\n2\nTotal,3\n", "line 3 .* total"),
+        ("about 0.5\n1\n2\n", "taken as a heading"),
+        ("seconds\nabandoned\nabandoned\n1\n2\n", "each of the 3 lines"),
+        ("seconds\n#N/A\n1\nNA\n2\n", "2 blank or missing cells are left out, the first at line 2"),
+        ('1\n""\n2\n', "1 blank or missing cell is left out"),
+        (",seconds\n0,1\n1,\n2,2\n", "at line 3"),
+        ("seconds\n1\nseconds\n2\n", "1 repeated heading"),
+    ],
 )
 def test_what_is_left_out_is_told(text, message):
     with pytest.warns(UserWarning, match=message):

@@ -68,6 +68,8 @@ def test_an_edited_copy_says_whose_results_it_gives():
     assert "caveat" in json.loads(command("solve late.ipynb --json").stdout)
     with pytest.warns(UserWarning, match="does not follow edits"):
         gqlib.solve("late.ipynb")
+    with pytest.warns(UserWarning, match="does not follow edits"):
+        gqlib.figure("late.ipynb", "gate")
 
 
 @pytest.mark.slow

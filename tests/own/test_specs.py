@@ -41,12 +41,15 @@ def test_in_jupyter_it_is_found_by_name_and_adds_compare(mm1):
     lines = paper.files["tables/results.csv"].decode().splitlines()
     simulated = [float(line.split(",")[2].split()[0]) for line in lines[1:3]]
     assert simulated == pytest.approx([0.5, 1], abs=5 * np.sqrt(2 / 10_000))
+    with pytest.warns(UserWarning, match="present.mean is 1 by the model, .* too far off"):
+        paper.compare(queue=SimpleNamespace(present=2 * present))
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("import stats", "import stat_s", "mm1.py: line 3: ImportError"),
+        ("return self.load", "return float('nan')", "the model gives NaN"),
         ("PAPER =", "SPEC =", "must set PAPER = PaperSpec"),
         ('"queue.present"', '"present"', 'must be "model.attribute"'),
         ('"queue.present"', '"queue.absent"', "a SingleServer has none"),

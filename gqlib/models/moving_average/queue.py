@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
+from gqlib.inputs.distributions import to_distribution
 from gqlib.laws import arguments, at_least_drawable
 from gqlib.laws.describing import described
 from gqlib.models.base import Model, Simulator, distribution
@@ -123,6 +124,8 @@ class MovingAverageQueue(Model):
     rtol: float = 1e-7
     _input: MovingAverageInput = field(init=False, repr=False)
 
+    evidence = ""  # for a fit
+
     _results = ("seen_by_arrival", "time_average", "waiting_time", "prob_blocked", "decay_rate")
 
     def __post_init__(self) -> None:
@@ -166,6 +169,35 @@ class MovingAverageQueue(Model):
 
     def __repr__(self) -> str:
         return self._repr_with(innovation=described(self.innovation, self._input.law))
+
+    @classmethod
+    def fit(
+        cls, arrivals: Any, servers: float, service_rate: float, *, order: int | None = None
+    ) -> "MovingAverageQueue":
+        """The queue whose gaps match these times of arrival. Its `evidence` shows how well.
+
+        Parameters
+        ----------
+        arrivals : array_like or path
+            Numbers, dates, or a column of a log such as "calls.csv:start". Dates count in seconds,
+            and breaks such as nights are then left out.
+        servers, service_rate
+            As for the queue itself.
+        order : int, optional
+            The number of weights, from 1 to 12. By default the data decide.
+
+        Warns
+        -----
+        AccuracyWarning
+            Of what no weights can give: negative correlation, long memory, or a rate that moves.
+        """
+        from gqlib.models.moving_average import fit_report, fitting  # scipy.signal is slow to load
+
+        found = fitting.fit(fitting.gaps_of(arrivals), order)
+        innovation = to_distribution("innovation", found.innovation)
+        queue = cls(found.weights, innovation, servers, service_rate)
+        queue._set(evidence=fit_report.evidence(found))
+        return queue
 
     @property
     def _offered(self) -> float:
