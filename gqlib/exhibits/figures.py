@@ -175,10 +175,14 @@ class Plot:
         """A guest keeps to its panels. Each names what the earlier ones did not."""
         named: set[str] = set()
         for ax in self.panels:
-            handles, labels = ax.get_legend_handles_labels()
-            if not named.issuperset(labels):
-                ax.legend(handles, labels)
-            named.update(labels)
+            labels: set[str] = set()
+            for drawn, label in zip(*ax.get_legend_handles_labels(), strict=True):
+                if label in labels:  # so that the user's own legend does not repeat it either
+                    drawn.set_label(f"_{label}")
+                labels.add(label)
+            if not labels <= named:
+                ax.legend()
+            named |= labels
 
     def _escape_for_tex(self) -> None:
         def escaped(text: str) -> str:

@@ -62,6 +62,12 @@ def test_in_a_users_panel_it_takes_the_users_style():
     assert b"/Type3" not in pdf(figure)
 
 
+def test_a_legend_in_a_users_panel_names_each_thing_once():
+    gqlib.figure("browne", "sample-path", ax=(ax := Figure().gca()))
+    labels = [text.get_text() for text in ax.legend().get_texts()]
+    assert sorted(labels) == ["in service", "stage begins", "waiting"]
+
+
 def test_pages_of_one_pdf_keep_one_type_of_font():
     figure = gqlib.figure("coleman", "gate")
     with PdfPages(out := io.BytesIO()) as pages, pytest.MonkeyPatch.context() as patch:
