@@ -1,5 +1,6 @@
 """One column of a file, and only some of its rows."""
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -43,8 +44,13 @@ def _listed(header: list[str], first: list[str]) -> str:
     return ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
 
 
+def _as_decoded(text: str) -> str:
+    """In a file in a Windows code page, each letter beyond ASCII is lost."""
+    return re.sub(r"[^\x00-\x7f]", "\ufffd", text).lower()
+
+
 def _place_of(name: str, header: list[str], first: list[str]) -> int:
-    for spelling in (str.strip, clean_name):
+    for spelling in (str.strip, clean_name, _as_decoded):
         places = [i for i, heading in enumerate(header) if spelling(heading) == spelling(name)]
         if len(places) == 1:
             return places[0]
@@ -65,10 +71,11 @@ def _only_place(header: list[str], first: list[str], frame: "pd.DataFrame", file
         places.pop(0)
     if len(places) > 1:
         might_be_one = len(header) == 2 and all(cell.strip().isdecimal() for cell in frame[0][:9])
+        example = next((i for i in places if ":" in first[i]), places[-1])
         or_else = "; if each line is one number, give it a heading of one word" * might_be_one
         raise ValueError(
             f"it has several columns: {_listed(header, first)}. Choose one by its heading or its "
-            f"number, as in {file}:{header[places[-1]] or places[-1] + 1}{or_else}"
+            f"number, as in {file}:{header[example] or example + 1}{or_else}"
         )
     return places[0] if places else 0
 
@@ -86,14 +93,17 @@ def _matching(cells: Array, other: str, value: str) -> Array:
 
     def is_same(text: str) -> bool:
         number = numbers.number(text)
-        return text.lower() == value.lower() or (
+        return text.lower() in (value.lower(), _as_decoded(value)) or (
             number is not None and number == numbers.number(value)
         )
 
     places, texts = pd.factorize(cells)
     texts = [text.strip() for text in texts]
     if not (matches := np.array([is_same(text) for text in texts], dtype=bool)).any():
-        raise ValueError(f"no row has {other}={value}; that column holds {shown(list(texts))}")
+        raise ValueError(
+            f"no row has {other}={value}; that column holds {shown(list(texts))}, and rows are "
+            "chosen by one value of one column"
+        )
     return matches[places]
 
 

@@ -20,7 +20,8 @@ _LIKE_A_VALUE = re.compile(r"[\s,;\"'=$€£<>~(+−-]*\.?\d|#.*|inf(inity)?$", 
 _HOLDS_A_NUMBER = re.compile(r"(?<![\w:])\d+([.,]\d+)?(?![\w:])")
 _AFTER_LABELS = re.compile(r'(?:\D*\n)?(""|Unnamed: 0)?[,;\t][^,;\t\n]+[,;\t]*\n')  # as in ",talk"
 _WITH_A_UNIT = re.compile(r"[\d.,]+ (m?s|secs?|seconds?|mins?|minutes?|h|hours?)", re.IGNORECASE)
-_PADDINGS = (r" {2,}", r" +")  # the first leaves a date and its time together
+# Two spaces or more; or else any, but those within a timestamp such as 2026-03-02 8:00 AM.
+_PADDINGS = (r" {2,}", r" {2,}| (?![AP]M\b)(?!(?<=[-/.]\d\d )\d\d?:|(?<=[-/.]\d{4} )\d\d?:)")
 
 
 class Layout(NamedTuple):
@@ -43,7 +44,7 @@ class Layout(NamedTuple):
 def _is_value(cell: str) -> bool:
     """A number with either decimal mark, a duration or a timestamp."""
     plain = (numbers.with_point(cell, mark) or "" for mark in ".,")
-    is_number = any(numbers.number(text) is not None for text in plain) and cell[-1:] not in "nfy"
+    is_number = any(numbers.number(text) is not None for text in plain) and not cell.isalpha()
     return is_number or bool(durations.duration(cell)) or timestamps.looks_like_one(cell)
 
 
@@ -118,14 +119,10 @@ def _columns(text: str, separator: str, rows: list[Row], chosen: str, is_padded:
     fitting = [row for row in words if len(row.cells) >= width and not any(row.cells[width:])]
     fitting += [row for row in words if len(row.cells) > width and not is_padded]
     if fitting:
-        heading = max(
-            fitting,
-            key=lambda row: (
-                chosen in row.cells and bool(chosen),
-                filled(row),
-                row.line * (filled(row) == 1),
-            ),
-        )
+        named = [row for row in fitting if chosen and chosen in row.cells]
+        heading = max(named or fitting, key=filled)
+        if filled(heading) == 1:  # a title is as full as the heading of a single column
+            heading = (named or fitting)[-1]
         return Layout(text, separator, heading.cells, heading.last_line + 1, [])
 
     start = words[-1].last_line + 1 if words else 1
@@ -157,17 +154,15 @@ def _table(text: str, head: str, chosen: str) -> Layout | None:
     padded = [(padding, _first_rows(_tabbed(head, padding), "\t")) for padding in _PADDINGS]
     if wide := [(padding, rows) for padding, rows in padded if _usual_width(rows)[0] > 1]:
         padding, rows = max(wide, key=lambda pair: _usual_width(pair[1])[1])
-        return _columns(_tabbed(text, padding), "\t", rows, chosen, is_padded=True)._replace(
-            is_padded=True
-        )
+        layout = _columns(_tabbed(text, padding), "\t", rows, chosen, is_padded=True)
+        return layout._replace(is_padded=True)
     return None
 
 
 def _either(single: Layout, values: list[str], head: str, is_chosen: bool) -> Layout | None:
     """For lines that are each one value. `34,104` and `1 166` might also be two, if all are so."""
-    mark = next(
-        (mark for mark in ", " if all(re.fullmatch(rf"\d+({mark}[\d.]+)+", v) for v in values)), ""
-    )
+    marks = [m for m in ", " if all(re.fullmatch(rf"\d+({m}[\d.]+)+", value) for value in values)]
+    mark = marks[0] if marks else ""
     heading = single.header[0]
     if not mark or len({value.count(mark) for value in values}) > 1 or '"' + values[0] in head:
         return single
@@ -210,13 +205,9 @@ def find(text: str, chosen: str) -> Layout:
     if not chosen and not values and all(map(_WITH_A_UNIT.fullmatch, body)):
         return single  # to be refused for its unit
 
-    is_one_column = 2 * len(values) > len(body) and not _AFTER_LABELS.match(head)
-    if (
-        chosen
-        and chosen != single.header[0]
-        and chosen in re.split(r"\s*[,;\t|]\s*", single.header[0])
-    ):
-        is_one_column = False  # though its other columns are empty
+    headings = re.split(r"\s*[,;\t|]\s*", single.header[0])
+    heads_others = bool(chosen) and chosen in headings and len(headings) > 1  # which may be empty
+    is_one_column = 2 * len(values) > len(body) and not (heads_others or _AFTER_LABELS.match(head))
     if is_one_column and (layout := _either(single, values, head, bool(chosen))):
         return layout
     return _table(text, head, chosen) or single

@@ -124,6 +124,8 @@ def _read(selection: Selection, data: bytes, wanted: Wanted) -> Reading:
         content, doubts = text.decode(data), []
     column = columns.read(content, selection)
     found = _values(column, wanted)
+    if workbooks.is_one(data) and not found.notes and workbooks.look_like_days(found.values):
+        doubts.append("the values look like durations in days; if so, format them as [h]:mm:ss")
     if zeros := np.count_nonzero(found.values == 0):
         found.notes.append(f"{zeros:,} zero{'s are' if zeros > 1 else ' is'} kept")
     found.values.flags.writeable = False

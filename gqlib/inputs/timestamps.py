@@ -10,8 +10,10 @@ import numpy as np
 from gqlib.numerics.arrays import Array
 
 DAY = 86400.0
-_SHORTEST_BREAK = 4 * 3600.0
-_BREAK_IN_MEDIANS = 15  # one exponential gap in 30,000 is as long
+# A gap is a break if it is longer than some seconds, and so many times some quantile of the gaps.
+# One exponential gap in 30,000 is 15 times the median. The second rule is for a hole in a busy log.
+_BREAKS = [(4 * 3600.0, 15, 0.5), (1800.0, 20, 0.95)]
+_MANY_TIES, _TOO_MANY_TIES = 0.25, 0.9  # as shares of the gaps
 _MOSTLY = 0.75
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -161,11 +163,19 @@ def gaps(times: Array, *, in_seconds: bool) -> Gaps:
     if back := np.count_nonzero(np.diff(times) < 0):
         doubts.append(f"the times are out of order in {back:,} places, and are sorted")
     values = np.diff(np.sort(times))
-    if not values.any():
-        raise ValueError("the times of arrival are all the same")
+    if (ties := np.mean(values == 0)) > _MANY_TIES:
+        coarse = (
+            f"{ties:.0%} of the times are the same as the one before, so the clock is too coarse"
+        )
+        if ties > _TOO_MANY_TIES:
+            raise ValueError(f"{coarse} to give gaps; choose a column that has the time of day")
+        doubts.append(f"{coarse} to show the gaps as they were; a fit will be off")
 
     if in_seconds:
-        longest = max(_SHORTEST_BREAK, _BREAK_IN_MEDIANS * np.median(values[values > 0]))
+        longest = min(
+            max(seconds, factor * np.quantile(values[values > 0], level))
+            for seconds, factor, level in _BREAKS
+        )
         if breaks := np.count_nonzero(values > longest):
             doubts.append(
                 f"{breaks:,} break{'s are' if breaks > 1 else ' is'} left out, such as a night or a "

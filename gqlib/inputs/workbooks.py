@@ -5,6 +5,10 @@ import io
 import warnings
 from typing import Any
 
+import numpy as np
+
+from gqlib.numerics.arrays import Array
+
 LARGEST = 50_000_000  # bytes; a sheet is packed, and slow to read
 
 
@@ -14,7 +18,7 @@ def is_one(data: bytes) -> bool:
 
 def _text(cell: Any) -> str:
     if isinstance(cell, datetime.timedelta):
-        return f"PT{cell.total_seconds():f}S"
+        return str(cell)
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
         return cell.date().isoformat()
     if isinstance(cell, float):  # a fourth decimal shows that the point separates no thousands
@@ -42,3 +46,9 @@ def as_csv(data: bytes) -> tuple[str, list[str]]:
     except Exception:  # openpyxl has many ways to say so
         raise ValueError("it is not an .xlsx workbook that can be read; save it as CSV") from None
     return sheet.map(_text).to_csv(header=False, index=False, lineterminator="\n"), doubts
+
+
+def look_like_days(values: Array) -> bool:
+    """Whole seconds, as a sheet holds them in a cell that is not formatted as a time."""
+    seconds = values * 86400
+    return bool(0 < np.median(values) < 0.1 and np.allclose(seconds, seconds.round(), 0, 1e-4))

@@ -57,6 +57,10 @@ def least(paper: PaperSpec, name: str, texts: Sequence[str], given: Mapping[str,
     values = parameters.clean(paper, others)
     for target in wanted:
         results.check_key("a target's key", paper, target.key, values.get("within"))
+        if target.key.endswith(results.WITHIN) and target.bound > 1:
+            raise ValueError(
+                f"{target.key} is a share from 0 to 1; did you mean {target.bound:g}%?"
+            )
     rates = [p.name for p in parameters.parameters(paper).values() if p.replaces == "load"]
     if name == "servers" and rates and values["load"] is not None and "load" not in others:
         warnings.warn(

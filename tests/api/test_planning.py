@@ -164,6 +164,7 @@ def test_a_stable_size_that_cannot_be_solved_is_no_silent_miss():
         (["servers", "waiting_time.p95 < 1"], {}, "must be one of .*waiting_time.p99"),
         (["servers", "waiting_time.within > 0.8"], {}, "needs the parameter within"),
         (["servers", "load < 1"], {"service_rate": -1}, "service_rate must be a number from"),
+        (["servers", "waiting_time.within > 80"], {"within": 1}, "did you mean 80%"),
         (["servers", "load < 1"], {"within": -1}, "within must be a number from 0"),
     ],
 )

@@ -4,6 +4,7 @@ import datetime
 import io
 import warnings
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -81,6 +82,12 @@ def test_a_log_however_it_is_saved(data):
         ("34,104\n8,77\n", ":2", [104, 77]),
         ("; Version: 2\n; A trace of 3\n  1   0  12\n  2  45   3\n", ":3", [12, 3]),
         ("a b\n1 5 7\n2 6 8\n", ":b", [7, 8]),  # R's row names
+        (
+            pd.DataFrame({"at": pd.to_datetime([0, 5], unit="s"), "n": [7, 8]}).to_string(),
+            ":n",
+            [7, 8],
+        ),
+        ("Nr;Gespräch\n1;5\n".encode("cp1252"), ":Gespräch", [5]),
         ("n,hour\n5,9\n6,10\n7,9.0\n", ":n:hour=9", [5, 7]),
         ("t\n0:02:46\n1:04:54\n0\n", "", [166, 3894, 0]),
         (",t\n0,0 days 00:02:46\n1,1 days 00:00:00.500000\n", "", [166, 86400.5]),
@@ -145,6 +152,8 @@ def test_refused_logs(text, choice, message):
         ),
         (["2026-03-02 09:03", "2026-03-02 09:01", "2026-03-02 09:00"], [60, 120], "out of order"),
         (["2026-03-02", "2026-03-04", "2026-03-09"], [2 * 86400, 5 * 86400], "timestamps"),
+        (["2026-03-02 09:00"] * 2 + ["2026-03-02 09:01"], [0, 60], "too coarse"),
+        ([f"2026-03-02 {h}:00:{s:02}" for h in (10, 12) for s in range(30)], [1] * 58, "1 break"),
         (["0:00:30", "0:00:05", "0:00:12"], [30, 5, 12], "durations"),
         (["9:30:00", "9:00:00", "9:40:00"], [34200, 32400, 34800], "if they are clock times"),
     ],
@@ -160,12 +169,24 @@ def test_timestamps_become_gaps(times, gaps, told):
     [
         (["02/03/2026 09:00", "03/03/2026 09:00"], "either the day or the month"),
         (["2026-03-02 09:00", "2026-02-31 09:00", "2026-03-04 09:00"], "line 3"),
+        (["2026-03-02"] * 20 + ["2026-03-03"], "the clock is too coarse"),
         (["2026-03-02 09:00"], "2 times of arrival or more"),
     ],
 )
 def test_refused_timestamps(times, message):
     with pytest.raises(ValueError, match=message):
         reading("\n".join(["start", *times]), name="innovation")
+
+
+def test_durations_in_a_workbook():
+    table = pd.DataFrame({"talk": pd.to_timedelta([25, 166], "s")})
+    table.to_excel(out := io.BytesIO(), index=False)  # as days, with no format that says so
+    assert "look like durations in days" in reading(out.getvalue())[1]
+
+    book = openpyxl.Workbook()
+    book.active.append([datetime.timedelta(seconds=166)])
+    book.save(out := io.BytesIO())
+    assert reading(out.getvalue())[0] == [166]
 
 
 def test_a_file_of_the_whole_name_wins_and_too_large_a_one_is_not_read(tmp_path):

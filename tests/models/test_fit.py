@@ -83,6 +83,9 @@ def test_dates_and_a_log_give_the_fit_of_their_seconds(tmp_path, monkeypatch):
     with pytest.warns(UserWarning, match="1 break is left out"):
         Queue.fit(dates + pd.to_timedelta(dates.index // 2500, "D"), 3, 1)
 
+    with pytest.warns(UserWarning, match="missing times are left out: 1"):
+        Queue.fit(dates.mask(dates.index == 7), 3, 1)
+
     Path("study").mkdir()
     Path("study/calls.yaml").write_text(command("fit calls.csv:start").stdout)
     found = json.loads(command("solve pearce -f study/calls.yaml -p service_rate 1 --json").stdout)
@@ -98,7 +101,7 @@ def test_dates_and_a_log_give_the_fit_of_their_seconds(tmp_path, monkeypatch):
         (np.arange(50) ** 2, "100 gaps or more"),
         (np.arange(500), "evenly spaced"),
         (np.random.default_rng(1).random(500), "if they are gaps, pass their np.cumsum"),
-        ([1, np.nan, 3], "none missing"),
+        ([1, np.inf, 3], "must be a list of times"),
         (7, "must be a list of times"),
     ],
 )

@@ -53,11 +53,14 @@ def gaps_of(arrivals: Any) -> Array:
         times = np.asarray(times, dtype=float)
     except (TypeError, ValueError, StopIteration):
         times = np.empty((0, 0))
-    if times.ndim != 1 or not np.isfinite(times).all():
+    if times.ndim != 1 or np.isinf(times).any():
         raise ValueError(
-            "arrivals must be a list of times, as numbers or dates with none missing, or a file of "
+            "arrivals must be a list of times, as numbers or dates, or a file of "
             f"them, got {validation.shown(arrivals)}"
         )
+    if missing := np.count_nonzero(np.isnan(times)):
+        warnings.warn(f"in arrivals, missing times are left out: {missing:,}", stacklevel=3)
+        times = times[~np.isnan(times)]
     if not is_dated and not timestamps.direction(times):
         raise ValueError(
             "arrivals must be times that rise; sort them or, if they are gaps, pass their np.cumsum"
@@ -125,8 +128,11 @@ def _weights(measured: Dependence, order: int) -> tuple[Array, str]:
         [polished(best), polished(best[::-1])], key=lambda pair: pair[0]
     )
 
-    if np.abs(weights - reverse).max() < 0.01:
+    if np.abs(weights - weights[::-1]).max() < _NEGLIGIBLE:
         return weights, "They are nearly their own reverse."
+    if np.abs(weights - reverse).max() < _NEGLIGIBLE:  # the search slid back from the reverse
+        reverse = weights[::-1]
+        reversed_cost = float(np.sum(misfit(reverse) ** 2))
     if reversed_cost - cost > _TELLING:
         return weights, (
             "Their reverse has the same correlations, but this order fits better what follows and "
