@@ -5,6 +5,8 @@ from pathlib import Path
 import yaml
 from packaging.requirements import Requirement
 
+import gqlib
+
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
@@ -14,6 +16,10 @@ def test_conda_and_pip_ask_for_the_same_packages():
     wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]
     wanted += ["python" + PROJECT["requires-python"], "pip"]
     assert sorted(entry for entry in listed if isinstance(entry, str)) == sorted(wanted)
+
+
+def test_the_version():
+    assert gqlib.__version__ == PROJECT["version"]
 
 
 def test_the_lock_meets_every_requirement():
