@@ -204,7 +204,7 @@ def run(
         files.check_folder(folder := as_path(values["output_dir"]))
         if paper.source and (folder / paper.source.path.name).resolve() == paper.source.path:
             raise ValueError(f"the run would overwrite {name}; choose another folder with -o")
-        results.solve(paper, values)  # too large a model is refused now
+        results.exact(paper, parameters.models(paper, values))  # too large a model is refused now
         click.echo(f"{reports.understood(paper, values)}\nRunning {paper.name} ...", err=True)
         for problem in styles.problems(values["figure_style"]):
             warnings.warn(problem, stacklevel=1)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from gqlib.claims.statements import Statement
 
+FAILURES = ("fails", "untested")  # the verdicts that no notebook expects
 _NUMBERED = {"eq": "({})", "fig": "Figure {}", "table": "Table {}", "theorem": "Theorem {}"}
 # Maths, code and links come first, so that a number inside one of them is passed over.
 _CITATION = re.compile(

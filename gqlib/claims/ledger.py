@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from gqlib.claims.claim import FAILURES
 from gqlib.exhibits import tex
 from gqlib.exhibits.tables import csv_text
 
@@ -14,7 +15,7 @@ COLUMNS = (
     "printed", "corrected", "form", "tested_as", "basis", "doubt",
 )  # fmt: skip
 SEPARATOR = " ;; "  # between the formulas of one claim
-_VERDICTS = ("holds", "definition", "misprint", "error", "illegible", "fails", "untested")
+_VERDICTS = ("holds", "definition", "misprint", "error", "illegible", *FAILURES)
 
 Row = dict[str, str]
 
@@ -54,7 +55,7 @@ def tally(verdicts: Iterable[str]) -> str:
 
 
 def failures(ledger: Sequence[Row]) -> list[Row]:
-    return [row for row in ledger if row["verdict"] in ("fails", "untested")]
+    return [row for row in ledger if row["verdict"] in FAILURES]
 
 
 def changes(ledger: Sequence[Row]) -> list[str]:

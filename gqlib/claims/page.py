@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from IPython.display import display
 
-from gqlib.claims.claim import Claim, in_words, link, title, with_links
+from gqlib.claims.claim import FAILURES, Claim, in_words, link, title, with_links
 from gqlib.exhibits import tex
 
 _MARKS = {
@@ -20,7 +20,6 @@ _MARKS = {
 }
 _COLOURS = {"misprint": "230, 159, 0", "error": "213, 60, 0", "illegible": "120, 120, 120"}
 _COLOURS |= {"fails": _COLOURS["error"], "untested": _COLOURS["illegible"]}
-_FAILURES = ("fails", "untested")
 _BASES = {"rules": "**Tested against the rules.** ", "algebra": "**Tested as algebra.** ", "": ""}
 
 _ROOM_FOR_NUMBER = "padding-right: 4.6em; overflow-x: auto; overflow-y: hidden"
@@ -127,7 +126,7 @@ def _fault(claim: Claim, also: Sequence[str], cause: str) -> list[str]:
         f"border-left: 4px solid rgb({colour}); background-color: rgba({colour}, 0.1); "
         "padding: 0.4em 0.9em; margin-bottom: 0.8em; overflow-x: auto"
     )
-    told = _failure(claim) if claim.verdict in _FAILURES else _told(claim, also, cause)
+    told = _failure(claim) if claim.verdict in FAILURES else _told(claim, also, cause)
     return _div("fault", style, told)
 
 
@@ -139,7 +138,7 @@ def markdown(
     A `folded` claim has been made in the prose, so its formula joins its evidence.
     """
     blocks = [f'<div id="{claim.id}" class="claim {claim.verdict}">']
-    if folded and claim.verdict not in _FAILURES:
+    if folded and claim.verdict not in FAILURES:
         about = claim.says if claim.says != in_words(claim.id) else ""
         formulas = [] if claim.tested_as else _displays(claim.printed)
         mark = f'<span style="color: #009E73">{_MARKS["holds"]}</span>'
@@ -160,7 +159,7 @@ def markdown(
 
 def fold(summary: str, blocks: Sequence[str]) -> str:
     """Routine steps, behind one line. A failure among them is not hidden."""
-    has_failed = any(f'class="claim {verdict}"' in b for b in blocks for verdict in _FAILURES)
+    has_failed = any(f'class="claim {verdict}"' in b for b in blocks for verdict in FAILURES)
     start = '<details class="steps" open>' if has_failed else '<details class="steps">'
     opening = f'{start}<summary style="cursor: pointer">{summary}</summary>'
     return "\n\n".join([opening, *blocks, "</details>"])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gqlib.inputs import layouts, numbers, tables, timestamps
-from gqlib.inputs.names import clean_name, suggestion
+from gqlib.inputs.names import clean_name, counted, suggestion
 from gqlib.inputs.selections import Selection
 from gqlib.numerics.arrays import Array
 from gqlib.numerics.validation import shown
@@ -118,10 +118,6 @@ def _place_of_days(header: list[str], first: list[str]) -> list[int]:
     return places if len(places) == 1 else []
 
 
-def _counted(number: int, what: str) -> str:
-    return f"{number:,} {what}{'s are' if number > 1 else ' is'} left out"
-
-
 def _left_out(cells: Array, lines: Array, heading: str) -> tuple[Array, list[str]]:
     """Which cells hold nothing, and a count of each kind."""
     # Only a short cell can be missing, and looking at the others would be slow.
@@ -131,7 +127,7 @@ def _left_out(cells: Array, lines: Array, heading: str) -> tuple[Array, list[str
         is_missing |= cells == absent
     is_heading = (cells == heading) & ~is_missing & (not heading.isdecimal())
     return is_missing | is_heading, [
-        f"{_counted(mask.sum(), what)}, the first at line {lines[mask][0]}"
+        f"{counted(mask.sum(), what)} left out, the first at line {lines[mask][0]}"
         for mask, what in ((is_missing, "blank or missing cell"), (is_heading, "repeated heading"))
         if mask.any()
     ]

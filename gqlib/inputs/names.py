@@ -34,3 +34,11 @@ def check_known(name: str, known: Collection[str], owner: str) -> None:
             f"{owner} has no parameter {shown(name)}{suggestion(name, known)}; "
             f"its parameters are {', '.join(known)}"
         )
+
+
+def counted(number: Any, noun: str) -> str:
+    """
+    >>> counted(1, "break"), counted(2000, "zero")
+    ('1 break is', '2,000 zeros are')
+    """
+    return f"{number:,} {noun}{'s are' if number > 1 else ' is'}"

@@ -10,6 +10,7 @@ import numpy as np
 from gqlib.inputs import cells, columns, distributions, selections, text, timestamps, workbooks
 from gqlib.inputs.columns import Column
 from gqlib.inputs.layouts import MISSING
+from gqlib.inputs.names import counted
 from gqlib.inputs.selections import Selection
 from gqlib.numerics.arrays import Array
 
@@ -53,19 +54,20 @@ def _from_clock(column: Column) -> Reading | None:
     """Cells such as 9:01:10 are clock times if they have days beside them, or run in order."""
     import pandas as pd
 
+    is_certain = column.cells[0][-1].isalpha()  # with AM or PM
     try:
         clock = timestamps.read(column.cells, column.refusal)
     except ValueError:
-        if column.cells[0][-1].isalpha():
+        if is_certain:
             raise
         return None  # over 24 hours, or so
-    is_certain = column.cells[0][-1].isalpha()  # with AM or PM
     if column.days is None:
         times, in_order = timestamps.over_days(clock), timestamps.direction(clock) != 0
     else:
         days, dates = pd.factorize(column.days)
-        for undated in (day for day, date in enumerate(dates) if MISSING.fullmatch(date.strip())):
-            raise column.refusal(int(np.argmax(days == undated)), reason="its date is missing")
+        for day, date in enumerate(dates):
+            if MISSING.fullmatch(date.strip()):
+                raise column.refusal(int(np.argmax(days == day)), reason="its date is missing")
         way = timestamps.direction(clock[np.argsort(days, kind="stable")])
         times = (clock + timestamps.DAY * days * (way or 1))[:: way or 1]
         in_order = way != 0 or np.median(clock) > 3 * 3600
@@ -118,16 +120,16 @@ def _values(column: Column, wanted: Wanted) -> Reading:
 
 @lru_cache(maxsize=2)  # every row of a sweep asks again
 def _read(selection: Selection, data: bytes, wanted: Wanted) -> Reading:
-    if workbooks.is_one(data):
+    if is_workbook := workbooks.is_one(data):
         content, doubts = workbooks.as_csv(data)
     else:
         content, doubts = text.decode(data), []
     column = columns.read(content, selection)
     found = _values(column, wanted)
-    if workbooks.is_one(data) and not found.notes and workbooks.look_like_days(found.values):
+    if is_workbook and not found.notes and workbooks.look_like_days(found.values):
         doubts.append("the values look like durations in days; if so, format them as [h]:mm:ss")
     if zeros := np.count_nonzero(found.values == 0):
-        found.notes.append(f"{zeros:,} zero{'s are' if zeros > 1 else ' is'} kept")
+        found.notes.append(f"{counted(zeros, 'zero')} kept")
     found.values.flags.writeable = False
     return found._replace(doubts=[*doubts, *column.doubts, *found.doubts])
 

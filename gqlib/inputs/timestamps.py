@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gqlib.inputs.names import counted
 from gqlib.numerics.arrays import Array
 
 DAY = 86400.0
@@ -178,7 +179,7 @@ def gaps(times: Array, *, in_seconds: bool) -> Gaps:
         )
         if breaks := np.count_nonzero(values > longest):
             doubts.append(
-                f"{breaks:,} break{'s are' if breaks > 1 else ' is'} left out, such as a night or a "
+                f"{counted(breaks, 'break')} left out, such as a night or a "
                 f"weekend: any gap of over {longest / 3600:.3g} hours"
             )
         values = values[values <= longest]

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Collection, Sequence
 from contextlib import nullcontext
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any
 
 from gqlib.catalog.spec import PaperSpec, Values
@@ -34,11 +34,8 @@ def _run_cell(paper: PaperSpec, code: str, namespace: dict[str, Any]) -> None:
     except Exception as problem:
         if not paper.source or isinstance(problem, ValueError):
             raise
-        opening = code.strip().partition("\n")[0][:60]
         what = running.where_and_what(problem, "<cell>")
-        raise running.RunError(
-            f"{paper.name} stopped in the cell that starts {opening!r}, {what}"
-        ) from problem
+        raise running.RunError(f"{running.stopped_in(paper, code)}, {what}") from problem
 
 
 def _serve(paper: PaperSpec, values: Values, request: Request) -> Request:
@@ -46,8 +43,7 @@ def _serve(paper: PaperSpec, values: Values, request: Request) -> Request:
     from IPython.display import display
     from IPython.utils.capture import capture_output
 
-    if styles.is_file(style := values.get("figure_style", "")) and paper.source:
-        values = values | {"figure_style": str(Path(style).absolute())}
+    values = running.with_style_in_reach(paper, values)
     namespace: dict[str, Any] = {"__name__": "__main__", "display": display, **values}
     request.paper = paper
     earlier = REQUEST.set(request)
@@ -76,7 +72,7 @@ def _check_id(paper: PaperSpec, what: str, id: str, known: Collection[str]) -> N
 
 def _absent(paper: PaperSpec, wanted: Collection[Item]) -> ValueError:
     items = " and no ".join(f"{kind.lower()} {id!r}" for kind, id in wanted)
-    return ValueError(f"at these parameters, {paper.name} has no {items or 'figure or table'}")
+    return ValueError(f"at these parameters, {paper.name} has no {items}")
 
 
 def _stored(cells: list[Cell]) -> dict[Item, str]:

@@ -18,7 +18,8 @@ from gqlib.inputs.sources import Source
 from gqlib.inputs.text import as_path, legible
 from gqlib.runs import parameters, running
 
-PAPER_CALL = re.compile(r"""\bPaper\(\s*(?:name\s*=\s*)?(?:(['"])(.+?)\1)?""")
+_PAPER_CALL = re.compile(r"""\bPaper\(\s*(?:name\s*=\s*)?(?:(['"])(.+?)\1)?""")
+_SPEC_CALL = b"PaperSpec("
 
 _loaded: dict[tuple[Path, str], "OwnPaper"] = {}  # in a worker, which gets it again with each row
 
@@ -39,7 +40,7 @@ def _arrived(source: Source) -> OwnPaper:
 
 def holds_a_spec(path: Path) -> bool:
     """A script that is paired with the notebook has its name too, and must not be run."""
-    return path.is_file() and b"PaperSpec(" in path.read_bytes()
+    return path.is_file() and _SPEC_CALL in path.read_bytes()
 
 
 def spec_in(path: Path, code: bytes) -> PaperSpec:
@@ -68,7 +69,7 @@ def with_cell(spec: PaperSpec, cell: Mapping[str, Default]) -> PaperSpec:
 
 def _called(notebook: notebooks.Notebook) -> str | None:
     """The name that the notebook gives to `Paper`; empty if that is no plain text."""
-    calls = (PAPER_CALL.search(cell.code) for cell in notebooks.code_cells(notebook))
+    calls = (_PAPER_CALL.search(cell.code) for cell in notebooks.code_cells(notebook))
     return next((call[2] or "" for call in calls if call), None)
 
 
@@ -89,10 +90,9 @@ def _borrowed(source: Source, original: PaperSpec) -> PaperSpec:
     return replace(original, caveat=original.unfollowed_edits * is_edited)
 
 
-def _base(source: Source) -> PaperSpec:
-    called = _called(source.notebook)
+def _base(source: Source, called: str | None) -> PaperSpec:
     for path in _spec_files(source.path, called):
-        if b"PaperSpec(" in (code := source.files.get(path.name, b"")):
+        if _SPEC_CALL in (code := source.files.get(path.name, b"")):
             with source.entered():
                 return spec_in(path, code)
     if called in catalog.PAPERS:
@@ -101,7 +101,8 @@ def _base(source: Source) -> PaperSpec:
 
 
 def _from_source(source: Source) -> OwnPaper:
-    base, name = _base(source), legible(source.path.stem)
+    name, called = legible(source.path.stem), _called(source.notebook)
+    base = _base(source, called)
     tagged = [cell for cell in notebooks.code_cells(source.notebook) if "parameters" in cell.tags]
     try:
         cell = notebooks.defaults(tagged[0].code if tagged else "")
@@ -109,12 +110,13 @@ def _from_source(source: Source) -> OwnPaper:
         raise ValueError(f"{source.path.name}: {problem}") from None
 
     # A copy must not write over the results of its original, so build/ goes by the file's name.
-    called = _called(source.notebook) or name
     if re.fullmatch(r"build/[^/]+", str(cell.get("output_dir", Default("", "")).value)):
         del cell["output_dir"]
     spec = with_cell(replace(base, name=name), cell)
     defaults = beside(source.path, dict(spec.defaults))
-    own = replace(spec, defaults=defaults, source=source, called=called, notebook=source.path.name)
+    own = replace(
+        spec, defaults=defaults, source=source, called=called or name, notebook=source.path.name
+    )
     return OwnPaper(**vars(own))
 
 

@@ -6,7 +6,6 @@ import platform
 import warnings
 from collections.abc import Iterator, Mapping
 from importlib import metadata
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -48,7 +47,7 @@ def _number(result: Any, ending: str, within: float | None) -> float:
 
 def _endings(attribute: str, result: Any, within: float | None) -> list[str]:
     """What follows a result's key: nothing for a number, and several things for a distribution."""
-    if isinstance(result, Real) or not hasattr(result, "ppf"):
+    if not hasattr(result, "ppf"):
         if not hasattr(result, "__float__") or np.ndim(result):
             raise ValueError(
                 f"the result {attribute} must be a number, or a distribution with mean, var, ppf and "
@@ -176,9 +175,8 @@ def comparison(
             simulated = quiet_estimate(
                 np.less_equal(observed, within or 0) if ending == WITHIN else observed
             )
-            if simulated.reliable and abs(value - simulated.mean) > _FAR * (
-                simulated.high - simulated.mean
-            ):
+            half_width = simulated.high - simulated.mean
+            if simulated.reliable and abs(value - simulated.mean) > _FAR * half_width:
                 warnings.warn(
                     f"{key + ending} is {value:.6g} by the model, but {simulated.mean:.6g} in the "
                     "simulation, which is too far off for chance",

@@ -35,6 +35,18 @@ def where_and_what(problem: BaseException, file: str) -> str:
     return f"{place}{type(problem).__name__}: {problem}"
 
 
+def stopped_in(paper: PaperSpec, code: str) -> str:
+    opening = code.strip().partition("\n")[0][:60]
+    return f"{paper.name} stopped in the cell that starts {opening!r}"
+
+
+def with_style_in_reach(paper: PaperSpec, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A user's notebook runs in its own folder, from which a relative path would not lead."""
+    if paper.source and styles.is_file(style := values.get("figure_style", "")):
+        return {**values, "figure_style": str(Path(style).absolute())}
+    return dict(values)
+
+
 def notebook_path(paper: PaperSpec) -> Path:
     """The paper's notebook: the checkout's if this is one, else the installed copy."""
     package, name = Path(__file__).parents[1], paper.notebook
@@ -106,11 +118,9 @@ def _record(
 
 def _placed(paper: PaperSpec, values: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
     """The values with paths that the kernel can open. A user's notebook runs in its own folder."""
-    placed, is_elsewhere = dict(values), paper.source is not None
+    placed = with_style_in_reach(paper, values)
     for name, file in measured.data_files_in(values).items():
-        placed[name] = _for_kernel(name, file, scratch, is_elsewhere)
-    if is_elsewhere and styles.is_file(style := values.get("figure_style", "")):
-        placed["figure_style"] = str(Path(style).absolute())
+        placed[name] = _for_kernel(name, file, scratch, is_elsewhere=paper.source is not None)
     return placed | {"output_dir": str(scratch / "output")}
 
 
@@ -162,11 +172,7 @@ def _check_no_error(paper: PaperSpec, notebook: Any) -> None:
                     f"{paper.name} stopped: {error.evalue}\n"
                     "To see which other claims survive, run it with --keep-going."
                 )
-            opening = cell.source.strip().partition("\n")[0][:60]
-            raise RunError(
-                f"{paper.name} stopped in the cell that starts {opening!r}: "
-                f"{error.ename}: {error.evalue}"
-            )
+            raise RunError(f"{stopped_in(paper, cell.source)}: {error.ename}: {error.evalue}")
 
 
 def execute(
@@ -196,18 +202,18 @@ def execute(
         if paper.source:
             told[OWN_PAPER] = str(scratch / "paper")
             Path(told[OWN_PAPER]).write_bytes(pickle.dumps(paper))
+        bar = {"desc": paper.name, "leave": False, "position": line}
         notebook = _run_cells(
             paper,
             _prepared(paper, _placed(paper, values, scratch)),
             kernel_manager_class=_kernel_manager(scratch, told, folder),
-            progress_bar={"desc": paper.name, "leave": False, "position": line}
-            if progress
-            else False,
+            progress_bar=bar if progress else False,
             allow_errors=keep_going,
         )
         written = files.read_tree(scratch / "output")
 
-    if not re.search(rb",(fails|untested),", written.get("ledger.csv", b"")) or not keep_going:
+    went_past = keep_going and re.search(rb",(fails|untested),", written.get("ledger.csv", b""))
+    if not went_past:
         _check_no_error(paper, notebook)
     if "results.json" not in written:
         if paper.source:
